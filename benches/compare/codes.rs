@@ -1,0 +1,298 @@
+//! Reed–Solomon and BCH words, one to a call.
+
+use std::hint::black_box;
+
+use keyeq::faults::{Channel, FaultKind, Rng};
+use keyeq::field::{Backend, Gf256, Gf65536};
+use keyeq::trace::Trace;
+use keyeq::{AnyCode, Bch, ReedSolomon, Solver};
+
+use crate::table::{Row, Table};
+use crate::timing::best_time;
+use crate::{Timed, peer, random_bytes};
+
+/// Too many for a branch predictor to learn.
+const WORDS: usize = 2048;
+
+/// Random messages, and their blocks after damage.
+struct Sample {
+    messages: Vec<u8>,
+    received: Vec<u8>,
+    erasures: Vec<Vec<usize>>,
+}
+
+impl Sample {
+    fn new(code: &AnyCode, words: usize, errors: usize, erasures: usize) -> Self {
+        let (layout, mut rng) = (code.layout().unwrap(), Rng::new(1));
+        let mut messages = random_bytes(words * layout.message_bytes);
+        if layout.symbol_bytes == 2 {
+            messages.iter_mut().step_by(2).for_each(|high| *high %= (code.alphabet_size() >> 8) as u8);
+        }
+        let mut received = Vec::new();
+        code.encode_blocks(&messages, &mut received).unwrap();
+        let damage = |block: &mut [u8]| {
+            let log =
+                Channel::Exact { errors, erasures, intact: 0.0 }.damage_block(code, block, &mut rng).unwrap();
+            log.iter()
+                .filter(|fault| matches!(fault.kind, FaultKind::Erasure { .. }))
+                .map(|fault| fault.position as usize)
+                .collect()
+        };
+        let erasures = received.chunks_mut(layout.block_bytes()).map(damage).collect();
+        Self { messages, received, erasures }
+    }
+
+    fn row<'a>(&self, name: impl Into<String>, peer: &'a str, goal: impl Into<Option<f64>>) -> Row<'a> {
+        Row { name: name.into(), peer, goal: goal.into(), bytes: Some(self.messages.len()) }
+    }
+
+    /// Each word is copied to where its message belongs and mended there, as the peers copy theirs.
+    fn decode(&self, message_len: usize, mut mend: impl FnMut(&mut [u8], &[usize])) -> Timed {
+        let block_len = self.received.len() / self.erasures.len();
+        let mut out = vec![0; self.messages.len() + block_len];
+        let seconds = best_time(|| {
+            for (i, (block, erasures)) in self.received.chunks(block_len).zip(&self.erasures).enumerate() {
+                let word = &mut out[i * message_len..][..block_len];
+                word.copy_from_slice(block);
+                mend(word, erasures);
+            }
+        });
+        out.truncate(self.messages.len());
+        (out, seconds)
+    }
+
+    fn decode_rs(&self, code: &ReedSolomon, solver: Solver) -> Timed {
+        let mut decoder = code.decoder().with_solver(solver);
+        self.decode(code.message_len(), |word, erasures| assert!(decoder.decode(word, erasures).is_ok()))
+    }
+}
+
+pub fn compare(table: &mut Table) {
+    let code = ReedSolomon::new(255, 223).unwrap();
+    encode(table, "RS(255,223) encode", &code, 25.0);
+    for (load, errors, erasures, goal) in [
+        ("clean", 0, 0, 40.0),
+        ("2 errors", 2, 0, 25.0),
+        ("16 errors", 16, 0, 15.0),
+        ("32 erasures", 0, 32, 10.0),
+    ] {
+        decode(table, &format!("RS(255,223) {load}"), &code, (errors, erasures), goal);
+    }
+    decode(table, "RS(26,19) 3 errors", &ReedSolomon::new(26, 19).unwrap(), (3, 0), 5.0);
+    decode(table, "RS(32,28) 2 errors", &ReedSolomon::new(32, 28).unwrap(), (2, 0), 5.0);
+    solvers(table, &code);
+    tracing(table, &code);
+
+    let scalar = ReedSolomon::builder(Gf256::new(8).unwrap().with_backend(Backend::scalar()), 255, 223)
+        .build()
+        .unwrap();
+    encode(table, "scalar RS(255,223) encode", &scalar, 1.0);
+    decode(table, "scalar RS(255,223) clean", &scalar, (0, 0), 1.0);
+    decode(table, "scalar RS(255,223) 16 errors", &scalar, (16, 0), 1.0);
+
+    bulk(table);
+    construction(table);
+    kp4(table);
+    for (m, t, len) in [(13, 8, 512), (14, 24, 1024), (14, 40, 1024)] {
+        bch(table, m, t, len);
+    }
+}
+
+fn encode(table: &mut Table, name: &str, code: &ReedSolomon, goal: f64) {
+    let (sample, n, k) =
+        (Sample::new(&code.clone().into(), WORDS, 0, 0), code.word_len(), code.message_len());
+    let ours = || {
+        let mut out = vec![0; sample.received.len()];
+        let seconds = best_time(|| {
+            for (message, word) in sample.messages.chunks(k).zip(out.chunks_mut(n)) {
+                word[..k].copy_from_slice(message);
+                code.encode_split(message, &mut word[k..]).unwrap();
+            }
+        });
+        (out, seconds)
+    };
+    let theirs = || peer("rust-peers", &format!("fec-encode {n} {k}"), &sample.messages);
+    table.compare(sample.row(name, "fec", goal), &sample.received, ours, theirs);
+}
+
+fn decode(table: &mut Table, name: &str, code: &ReedSolomon, (errors, erasures): (usize, usize), goal: f64) {
+    let (sample, n, k) =
+        (Sample::new(&code.clone().into(), WORDS, errors, erasures), code.word_len(), code.message_len());
+    let records = sample.received.chunks(n).zip(&sample.erasures);
+    let input: Vec<u8> = records
+        .flat_map(|(word, erased)| word.iter().copied().chain(erased.iter().map(|&at| at as u8)))
+        .collect();
+    let theirs = || peer("rust-peers", &format!("fec-decode {n} {k} {erasures}"), &input);
+    table.compare(
+        sample.row(name, "fec", goal),
+        &sample.messages,
+        || sample.decode_rs(code, Solver::default()),
+        theirs,
+    );
+}
+
+fn solvers(table: &mut Table, code: &ReedSolomon) {
+    for errors in [2, 16] {
+        let sample = Sample::new(&code.clone().into(), WORDS, errors, 0);
+        for solver in [Solver::Euclid, Solver::Mills] {
+            let row =
+                sample.row(format!("RS(255,223) {errors} errors, {solver}"), "our berlekamp-massey", 0.5);
+            let baseline = || sample.decode_rs(code, Solver::BerlekampMassey);
+            table.compare(row, &sample.messages, || sample.decode_rs(code, solver), baseline);
+        }
+    }
+}
+
+/// The hooks cost a decode that is not traced nothing, even in a program that also traces.
+fn tracing(table: &mut Table, code: &ReedSolomon) {
+    let any = code.clone().into();
+    let sample = Sample::new(&any, WORDS, 16, 0);
+    for solver in Solver::ALL {
+        let row =
+            sample.row(format!("RS(255,223) 16 errors, {solver}, untraced"), "ours without hooks", None);
+        let without_hooks = || peer("untraced", solver.name(), &sample.received);
+        table.compare(row, &sample.messages, || sample.decode_rs(code, solver), without_hooks);
+    }
+    let traced = || {
+        sample.decode(code.message_len(), |word, _| {
+            let trace =
+                Trace::record(&any, &Vec::from_iter(word.iter().map(|&byte| byte.into())), &[], &[]).unwrap();
+            word.iter_mut().zip(trace.outcome.unwrap()).for_each(|(byte, symbol)| *byte = symbol as u8);
+        })
+    };
+    let row = sample.row("RS(255,223) 16 errors, traced", "ours untraced", None);
+    table.compare(row, &sample.messages, traced, || sample.decode_rs(code, Solver::default()));
+}
+
+fn bulk(table: &mut Table) {
+    use std::io::{Read, Write};
+
+    let code: AnyCode = "rs:n=255,k=223,poly=0x11b,alpha=3,fcr=1".parse().unwrap();
+    let sample = Sample::new(&code, 8 * WORDS, 0, 0);
+    let stream = |work: &dyn Fn(&mut Vec<u8>)| {
+        let mut out = Vec::with_capacity(2 * sample.received.len());
+        let seconds = best_time(|| {
+            out.clear();
+            work(&mut out);
+        });
+        (out, seconds)
+    };
+    let encode = |out: &mut Vec<u8>| {
+        let mut writer = keyeq::code::EncodingWriter::new(&code, out).unwrap();
+        writer.write_all(&sample.messages).unwrap();
+        writer.finish().unwrap();
+    };
+    let decode = |out: &mut Vec<u8>| {
+        keyeq::code::DecodingReader::new(code.decoder(), &sample.received[..])
+            .unwrap()
+            .read_to_end(out)
+            .unwrap();
+    };
+    // libtoa has the same code, with message and parity each stored lowest power first.
+    let reversed = |symbols: &[u8]| Vec::from_iter(symbols.iter().rev().copied());
+    let block = |message: &[u8]| {
+        [message, &reversed(&code.as_reed_solomon().unwrap().encode(&reversed(message)).unwrap()[223..])]
+            .concat()
+    };
+    let their_stream = Vec::from_iter(sample.messages.chunks(223).flat_map(block));
+    let theirs = || peer("rust-peers", "libtoa-encode", &sample.messages);
+    table.compare_each(
+        sample.row("RS(255,223) stream encode", "libtoa", 3.0),
+        [&sample.received, &their_stream],
+        || stream(&encode),
+        theirs,
+    );
+    let theirs = || peer("rust-peers", "libtoa-decode", &their_stream);
+    table.compare(
+        sample.row("RS(255,223) stream, clean", "libtoa", 3.0),
+        &sample.messages,
+        || stream(&decode),
+        theirs,
+    );
+}
+
+/// What a QR reader pays if it builds field, code and decoder for every block.
+fn construction(table: &mut Table) {
+    let code = ReedSolomon::new(26, 19).unwrap();
+    let sample = Sample::new(&code.clone().into(), WORDS, 3, 0);
+    let per_word = |(answer, seconds): Timed| (answer, seconds / WORDS as f64);
+    let afresh = || {
+        sample
+            .decode(19, |word, _| assert!(black_box(ReedSolomon::new(26, 19).unwrap()).decode(word).is_ok()))
+    };
+    let row = Row {
+        name: "RS(26,19) built anew for one block".into(),
+        peer: "ours, reused",
+        goal: None,
+        bytes: None,
+    };
+    table.compare(
+        row,
+        &sample.messages,
+        || per_word(afresh()),
+        || per_word(sample.decode_rs(&code, Solver::default())),
+    );
+}
+
+fn kp4(table: &mut Table) {
+    let code = ReedSolomon::builder(Gf65536::new(10).unwrap(), 544, 514).build().unwrap();
+    let [sent, sample] = [0, 15].map(|errors| Sample::new(&code.clone().into(), WORDS / 4, errors, 0));
+    let symbols = |bytes: &[u8]| -> Vec<u16> {
+        bytes.as_chunks().0.iter().map(|&pair| u16::from_be_bytes(pair)).collect()
+    };
+    let bytes =
+        |symbols: &[u16]| -> Vec<u8> { symbols.iter().flat_map(|symbol| symbol.to_le_bytes()).collect() };
+    let received = symbols(&sample.received);
+    let ours = || {
+        let (mut decoder, mut words) = (code.decoder(), received.clone());
+        let seconds = best_time(|| {
+            words.copy_from_slice(&received);
+            words.chunks_mut(544).for_each(|word| assert!(decoder.decode(word, &[]).is_ok()));
+        });
+        (bytes(&words), seconds)
+    };
+    let theirs = || peer("c-peers", "libfec-kp4", &bytes(&received));
+    table.compare(sample.row("KP4 15 errors", "libfec", 5.0), &bytes(&symbols(&sent.received)), ours, theirs);
+}
+
+fn bch(table: &mut Table, m: u32, t: usize, len: usize) {
+    let code = Bch::builder(Gf65536::new(m).unwrap(), t).message_bits(8 * len).build().unwrap();
+    let name = format!("BCH m={m} t={t} {len} B");
+    let sample = Sample::new(&code.clone().into(), WORDS / 4, 0, 0);
+    let eccs: Vec<u8> =
+        sample.received.chunks(len + code.ecc_len()).flat_map(|block| &block[len..]).copied().collect();
+    let encode = |code: &Bch| {
+        let mut out = vec![0; eccs.len()];
+        let seconds = best_time(|| {
+            for (message, ecc) in sample.messages.chunks(len).zip(out.chunks_mut(code.ecc_len())) {
+                code.encode_split(message, ecc).unwrap();
+            }
+        });
+        (out, seconds)
+    };
+    let theirs = || peer("c-peers", &format!("bch-encode {m} {t} {len}"), &sample.messages);
+    table.compare(sample.row(format!("{name}, encode"), "Linux", 3.0), &eccs, || encode(&code), theirs);
+
+    if t == 24 {
+        let field = Gf65536::new(m).unwrap().with_backend(Backend::scalar());
+        let portable = Bch::builder(field, t).message_bits(8 * len).build().unwrap();
+        table.compare(
+            sample.row(format!("{name}, encode"), "ours without unsafe", None),
+            &eccs,
+            || encode(&code),
+            || encode(&portable),
+        );
+    }
+
+    for (load, errors, goal) in [("clean", 0, Some(5.0)), ("1 error", 1, None), ("t errors", t, Some(4.0))] {
+        let (sample, mut decoder) = (Sample::new(&code.clone().into(), WORDS / 4, errors, 0), code.decoder());
+        let ours = || {
+            sample.decode(len, |block, _| {
+                let (message, ecc) = block.split_at_mut(len);
+                assert!(decoder.decode_split(message, ecc, &[]).is_ok());
+            })
+        };
+        let theirs = || peer("c-peers", &format!("bch-decode {m} {t} {len}"), &sample.received);
+        table.compare(sample.row(format!("{name}, {load}"), "Linux", goal), &sample.messages, ours, theirs);
+    }
+}

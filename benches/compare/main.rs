@@ -1,0 +1,45 @@
+//! keyeq beside its peers, on the same input in the same run, with every answer checked.
+//! Run it through `benches/run`, which builds the peers.
+
+mod codes;
+mod files;
+mod sequences;
+mod shards;
+mod table;
+mod timing;
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use table::Table;
+
+/// An answer, and the seconds that it took.
+type Timed = (Vec<u8>, f64);
+
+/// Runs a job of `rust-peers` or `c-peers`.
+fn peer(program: &str, job: &str, input: &[u8]) -> Timed {
+    let folder = std::env::var("PEERS").expect("run the comparisons through benches/run");
+    let mut command = Command::new(format!("{folder}/release/{program}"));
+    let mut child =
+        command.args(job.split(' ')).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(input).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success(), "{program} {job} failed");
+    let (answer, seconds) = output.stdout.split_last_chunk().unwrap();
+    (answer.to_vec(), f64::from_le_bytes(*seconds))
+}
+
+fn random_bytes(len: usize) -> Vec<u8> {
+    let mut bytes = vec![0; len];
+    keyeq::faults::Rng::new(len as u64).fill(&mut bytes);
+    bytes
+}
+
+fn main() {
+    let mut table = Table::from_args();
+    codes::compare(&mut table);
+    sequences::compare(&mut table);
+    shards::compare(&mut table);
+    files::compare(&mut table);
+    table.finish();
+}

@@ -1,0 +1,116 @@
+//! Runs each pair of contestants and prints their ratio.
+
+use crate::Timed;
+
+/// Contestants take turns, so that a slow spell of the machine hits both.
+const ROUNDS: usize = 9;
+
+pub struct Table {
+    filters: Vec<String>,
+    chart: Option<String>,
+    /// The rows that have a goal: name, peer, ratio and goal.
+    bars: Vec<(String, String, f64, f64)>,
+}
+
+/// What one row compares.
+pub struct Row<'a> {
+    pub name: String,
+    pub peer: &'a str,
+    pub goal: Option<f64>,
+    /// The bytes of message that a run handles; without them, times are shown.
+    pub bytes: Option<usize>,
+}
+
+impl Table {
+    pub fn from_args() -> Self {
+        let mut filters: Vec<String> = std::env::args().skip(1).filter(|arg| arg != "--bench").collect();
+        let chart = filters
+            .iter()
+            .position(|arg| arg == "--chart")
+            .and_then(|at| filters.drain(at..at + 2).next_back());
+        println!("Backend: {}\n", keyeq::field::Backend::best());
+        println!("| work | keyeq | peer | peer's figure | ratio | goal |\n|---|--:|---|--:|--:|--:|");
+        Self { filters, chart, bars: Vec::new() }
+    }
+
+    pub fn wants(&self, name: &str) -> bool {
+        self.filters.is_empty() || self.filters.iter().any(|filter| name.contains(filter))
+    }
+
+    /// Both contestants must give `expected`.
+    pub fn compare(
+        &mut self,
+        row: Row<'_>,
+        expected: &[u8],
+        ours: impl FnMut() -> Timed,
+        theirs: impl FnMut() -> Timed,
+    ) {
+        self.compare_each(row, [expected; 2], ours, theirs);
+    }
+
+    pub fn compare_each(
+        &mut self,
+        row: Row<'_>,
+        expected: [&[u8]; 2],
+        mut ours: impl FnMut() -> Timed,
+        mut theirs: impl FnMut() -> Timed,
+    ) {
+        if !self.wants(&row.name) {
+            return;
+        }
+        let mut best = [f64::MAX; 2];
+        for _ in 0..ROUNDS {
+            for (side, (answer, seconds)) in [ours(), theirs()].into_iter().enumerate() {
+                assert!(answer == expected[side], "{}: {} is wrong", row.name, ["keyeq", row.peer][side]);
+                best[side] = best[side].min(seconds);
+            }
+            if best[1] > 10.0 {
+                break;
+            }
+        }
+        let [our_figure, their_figure] = best.map(|seconds| match row.bytes {
+            Some(bytes) => format!("{:.0} MB/s", bytes as f64 / seconds / 1e6),
+            None if seconds < 1e-3 => format!("{:.2} µs", seconds * 1e6),
+            None => format!("{seconds:.3} s"),
+        });
+        let ratio = best[1] / best[0];
+        let goal = row.goal.map_or(String::new(), |goal| {
+            format!("{goal}×{}", if ratio < goal { " **missed**" } else { "" })
+        });
+        println!("| {} | {our_figure} | {} | {their_figure} | {ratio:.2}× | {goal} |", row.name, row.peer);
+        self.bars.extend(row.goal.map(|goal| (row.name, row.peer.into(), ratio, goal)));
+    }
+
+    /// Draws each ratio as a bar on a log axis, with its goal as a tick.
+    pub fn finish(self) {
+        let Some(path) = self.chart else { return };
+        let x = |ratio: f64| 470.0 + 150.0 * ratio.log10();
+        let height = 20 * self.bars.len() + 60;
+        let mut svg = format!(
+            "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 900 {height}' font-family='sans-serif' font-size='12'>\n\
+             <rect width='900' height='{height}' fill='white'/>\n\
+             <text x='10' y='16' font-weight='bold'>keyeq's speed over its peer's (log scale; a tick marks the goal)</text>\n"
+        );
+        for decade in [1.0, 10.0, 100.0] {
+            let (x, bottom) = (x(decade), height - 10);
+            svg += &format!(
+                "<path d='M{x} 42V{bottom}' stroke='#bbb'/><text x='{x}' y='38' text-anchor='middle'>{decade}×</text>\n"
+            );
+        }
+        for (i, (name, peer, ratio, goal)) in self.bars.iter().enumerate() {
+            let (y, colour) = (48 + 20 * i, if ratio < goal { "#d55e00" } else { "#0072b2" });
+            svg += &format!(
+                "<text x='10' y='{text}'>{name} <tspan fill='#666'>vs {peer}</tspan></text>\
+                 <path d='M{:.0} {middle}H{:.0}' stroke='{colour}' stroke-width='12'/><path d='M{:.0} {y}v16' stroke='black' stroke-width='2'/>\
+                 <text x='{:.0}' y='{text}'>{ratio:.2}×</text>\n",
+                x(1.0),
+                x(*ratio),
+                x(*goal),
+                x(ratio.max(*goal).max(1.0)) + 6.0,
+                text = y + 12,
+                middle = y + 8,
+            );
+        }
+        std::fs::write(path, svg + "</svg>\n").unwrap();
+    }
+}

@@ -1,0 +1,34 @@
+//! Codes: encoders and layouts over the one [`pipeline`](crate::pipeline).
+//!
+//! [`ReedSolomon`] and [`Bch`] are the typed, fastest way in. [`AnyCode`] is either, chosen at run
+//! time by name, with a byte [`Layout`] for streams and a [`TextFormat`] for lines.
+
+mod algebra;
+pub(crate) mod any;
+mod any_decoder;
+mod bch;
+mod dual_basis;
+mod layout;
+mod presets;
+mod reed_solomon;
+mod reed_solomon_decoder;
+mod report;
+mod spec;
+#[cfg(feature = "std")]
+mod stream;
+mod text;
+
+pub use any::AnyCode;
+pub use any_decoder::AnyDecoder;
+pub use bch::{Bch, BchBuilder, BchDecoder, BitOrder};
+pub use layout::Layout;
+pub use presets::Preset;
+pub use reed_solomon::{ReedSolomon, ReedSolomonBuilder};
+pub use reed_solomon_decoder::ReedSolomonDecoder;
+pub use report::{Correction, Report};
+#[cfg(feature = "std")]
+pub use stream::{BlockError, DecodingReader, EncodingWriter};
+pub use text::{TextError, TextFormat, TextWord};
+
+/// The most symbols in a word, whatever the field.
+pub(crate) const MAX_WORD_LEN: usize = 65_536;

@@ -1,0 +1,182 @@
+//! Shuffle tables for one field, and the operations that use them.
+
+use alloc::{vec, vec::Vec};
+use core::marker::PhantomData;
+
+use super::{Backend, Block, LANES, RowTask, Word};
+#[cfg(feature = "simd")]
+use super::{gather, register_row, slices};
+
+/// Columns that one block of a [`PackedMatrix`] covers.
+pub const GROUP: usize = 16;
+
+/// Vectors of scalars that share one pass over a narrow matrix.
+pub const BATCH: usize = 4;
+
+/// The most sums that one pass over a matrix holds in registers.
+pub(super) const WIDE_PANEL: usize = 8;
+
+/// Multiplies vectors by any scalar of a binary field.
+///
+/// A block maps one input byte to one output byte: 16 entries for its low nibble, then 16 for its
+/// high one. Bytes need one block per scalar. Words need four, and a scalar's are the XOR of those of
+/// its two bytes. The slice operations here are for vector backends only.
+#[derive(Clone, Debug)]
+pub struct Multiplier<W> {
+    pub(super) backend: Backend,
+    pub(super) blocks: Vec<Block>,
+    word: PhantomData<W>,
+}
+
+/// A constant matrix, split into nibbles once so that using it takes shuffles alone.
+#[derive(Clone, Debug, Default)]
+pub struct PackedMatrix {
+    /// Indexed by panel, row, group and byte; a block holds 16 low nibbles, then the 16 high ones.
+    pub(super) blocks: Vec<Block>,
+    pub(super) rows: usize,
+    /// Groups in a panel: the columns that one pass holds in registers.
+    pub(super) groups: usize,
+    pub(super) columns: usize,
+    /// A wide matrix of bytes again, by bands of 16 rows and then by column; otherwise empty.
+    pub(super) bands: Vec<[u8; GROUP]>,
+}
+
+impl<W: Word> Multiplier<W> {
+    /// `bit_product(i, j)` is x^i · x^j in the field.
+    pub fn new(backend: Backend, bit_product: impl Fn(usize, usize) -> W) -> Self {
+        let per_scalar = W::BYTES * W::BYTES;
+        let mut blocks = vec![Block::default(); 256 * W::BYTES * per_scalar];
+        for (byte, table) in blocks.chunks_mut(256 * per_scalar).enumerate() {
+            for bit in 0..8 {
+                let (known, next) = table.split_at_mut(per_scalar << bit);
+                for part in 0..per_scalar {
+                    let (output, input) = (part / W::BYTES, part % W::BYTES);
+                    let unit =
+                        span(|j| (bit_product(8 * byte + bit, 8 * input + j).index() >> (8 * output)) as u8);
+                    for (to, from) in next[part..].iter_mut().zip(&known[part..]).step_by(per_scalar) {
+                        to.0 = core::array::from_fn(|lane| from.0[lane] ^ unit.0[lane]);
+                    }
+                }
+            }
+        }
+        Self { backend, blocks, word: PhantomData }
+    }
+
+    /// `sum += scalar · source` on a prefix of whole vectors, whose length is returned.
+    pub fn mul_add(&self, sum: &mut [W], scalar: W, source: &[W]) -> usize {
+        vectorize!(self.backend, simd => slices::mul_add(simd, self, sum, scalar, source), else 0)
+    }
+
+    /// `out = Σ scalars[i] · row (first_row + i)`. Columns past the matrix's come out as zero or
+    /// are left alone.
+    #[inline]
+    pub fn combine(&self, matrix: &PackedMatrix, first_row: usize, scalars: &[W], out: &mut [W]) {
+        match matrix.groups {
+            1 => self.combine_groups::<1>(matrix, first_row, scalars, out),
+            2 => self.combine_groups::<2>(matrix, first_row, scalars, out),
+            8 if W::BYTES == 1 => self.combine_groups::<8>(matrix, first_row, scalars, out),
+            _ => self.combine_groups::<4>(matrix, first_row, scalars, out),
+        }
+    }
+
+    #[inline]
+    fn combine_groups<const GROUPS: usize>(
+        &self,
+        matrix: &PackedMatrix,
+        first_row: usize,
+        scalars: &[W],
+        out: &mut [W],
+    ) {
+        vectorize!(self.backend, simd => slices::combine::<_, W, GROUPS>(simd, self, matrix, first_row, scalars, out), else ())
+    }
+
+    /// [`combine`](Self::combine) at just these `columns`, for two vectors of scalars, of which the second is
+    /// zero at even rows. Both are padded to whole groups. `None` unless the matrix is wide and of bytes.
+    #[inline]
+    pub fn combine_columns(
+        &self,
+        matrix: &PackedMatrix,
+        scalars: [&[W]; 2],
+        columns: &[usize; GROUP],
+    ) -> Option<[[W; GROUP]; 2]> {
+        if W::BYTES != 1 || matrix.bands.is_empty() {
+            return None;
+        }
+        let sums = vectorize!(self.backend, simd => Some(gather::combine_columns(simd, self, matrix, scalars, columns)), else None::<[[u8; GROUP]; 2]>)?;
+        Some(sums.map(|sum| sum.map(|byte| W::from_index(byte.into()))))
+    }
+
+    /// Appends the indices of the zeros in `values[..len]`; `values` is padded to whole vectors.
+    #[inline]
+    pub fn find_zeros(&self, values: &[W], len: usize, indices: &mut Vec<usize>) {
+        vectorize!(self.backend, simd => slices::find_zeros(simd, values, len, indices), else ())
+    }
+
+    /// Runs `task` on rows in registers, or hands it back if `lanes` is too many.
+    #[inline]
+    pub fn run_rows<T: RowTask<W>>(&self, lanes: usize, task: T) -> Result<T::Output, T> {
+        if lanes <= LANES {
+            vectorize!(self.backend, simd => Ok(register_row::run::<_, W, T, 1>(simd, self, task)), else Err(task))
+        } else if lanes <= super::MAX_ROW_LANES {
+            vectorize!(self.backend, simd => Ok(register_row::run::<_, W, T, 3>(simd, self, task)), else Err(task))
+        } else {
+            Err(task)
+        }
+    }
+}
+
+impl Multiplier<u8> {
+    /// [`combine`](Self::combine) for a batch of vectors, end to end, with a scalar for every row.
+    /// `None` unless the matrix has 17 to 32 columns.
+    #[inline]
+    pub fn combine_batch(&self, matrix: &PackedMatrix, scalars: &[u8]) -> Option<[[u8; LANES]; BATCH]> {
+        if matrix.groups != 2 {
+            return None;
+        }
+        vectorize!(self.backend, simd => Some(slices::combine_batch(simd, self, matrix, scalars)), else None)
+    }
+}
+
+/// The block of the linear map that sends bit `j` to `image(j)`.
+fn span(image: impl Fn(usize) -> u8) -> Block {
+    let mut block = Block::default();
+    for (nibble, table) in block.0.chunks_mut(GROUP).enumerate() {
+        for bit in 0..4 {
+            let unit = image(4 * nibble + bit);
+            for low in 0..1 << bit {
+                table[(1 << bit) + low] = table[low] ^ unit;
+            }
+        }
+    }
+    block
+}
+
+impl PackedMatrix {
+    /// Packs `entries`, given row by row.
+    pub fn new<W: Word>(columns: usize, entries: &[W]) -> Self {
+        let rows = entries.len() / columns;
+        let groups = columns.div_ceil(GROUP).next_power_of_two().min(WIDE_PANEL / W::BYTES);
+        let panels = columns.div_ceil(groups * GROUP);
+        let mut blocks = vec![Block::default(); panels * rows * groups * W::BYTES];
+        for (row, entries) in entries.chunks(columns).enumerate() {
+            for (group, entries) in entries.chunks(GROUP).enumerate() {
+                let at = ((group / groups * rows + row) * groups + group % groups) * W::BYTES;
+                for (byte, block) in blocks[at..][..W::BYTES].iter_mut().enumerate() {
+                    let (low, high) = block.0.split_at_mut(GROUP);
+                    for ((entry, low), high) in entries.iter().zip(low).zip(high) {
+                        let value = (entry.index() >> (8 * byte)) as u8;
+                        (*low, *high) = (value & 15, value >> 4);
+                    }
+                }
+            }
+        }
+        let mut bands =
+            vec![[0; GROUP]; if groups == WIDE_PANEL { rows.div_ceil(GROUP) * columns } else { 0 }];
+        for (band, entries) in bands.chunks_mut(columns).zip(entries.chunks(GROUP * columns)) {
+            for (row, entries) in entries.chunks(columns).enumerate() {
+                band.iter_mut().zip(entries).for_each(|(column, entry)| column[row] = entry.index() as u8);
+            }
+        }
+        Self { blocks, rows, groups, columns, bands }
+    }
+}

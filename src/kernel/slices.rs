@@ -1,0 +1,185 @@
+//! The loops behind [`Multiplier`]'s slice operations.
+
+use alloc::vec::Vec;
+
+use fearless_simd::{prelude::*, u8x32};
+
+use super::lanes::{Planes, Tables, load, store_words, zero_mask};
+use super::multiplier::{BATCH, GROUP, WIDE_PANEL};
+use super::{Block, LANES, Multiplier, PackedMatrix, Word};
+
+#[inline(always)]
+pub(super) fn mul_add<S: Simd, W: Word>(
+    simd: S,
+    multiplier: &Multiplier<W>,
+    sum: &mut [W],
+    scalar: W,
+    source: &[W],
+) -> usize {
+    let tables = Tables::of(multiplier);
+    let done = sum.len().min(source.len()) / LANES * LANES;
+    for (sum, source) in sum.as_chunks_mut().0.iter_mut().zip(source.as_chunks().0) {
+        let mut planes = W::to_planes(simd, sum);
+        tables.mul_add(simd, &mut planes, scalar, &W::to_planes(simd, source));
+        W::from_planes(planes, sum);
+    }
+    done
+}
+
+/// Each sum keeps the products of the low nibbles in one half and of the high ones in the other, so
+/// a scalar costs one table load. The halves are added at the end.
+#[inline(always)]
+pub(super) fn combine<S: Simd, W: Word, const GROUPS: usize>(
+    simd: S,
+    multiplier: &Multiplier<W>,
+    matrix: &PackedMatrix,
+    first_row: usize,
+    scalars: &[W],
+    mut out: &mut [W],
+) {
+    let tables = Tables::of(multiplier);
+    let stride = GROUPS * W::BYTES;
+    let mut panel = 0;
+    while panel < matrix.blocks.len() && !out.is_empty() {
+        let mut sums = [[u8x32::splat(simd, 0); 2]; GROUPS];
+        add_rows(simd, tables, &mut sums, scalars, &matrix.blocks[panel + first_row * stride..]);
+        for pair in 0..GROUPS.div_ceil(2) {
+            let (now, later) = out.split_at_mut(out.len().min(2 * GROUP));
+            store_words(finish_pair(simd, &sums, pair), now);
+            out = later;
+        }
+        panel += matrix.rows * stride;
+    }
+}
+
+/// [`combine`] on a matrix of two groups, for several vectors of scalars that share each load of a row.
+#[inline(always)]
+pub(super) fn combine_batch<S: Simd>(
+    simd: S,
+    multiplier: &Multiplier<u8>,
+    matrix: &PackedMatrix,
+    scalars: &[u8],
+) -> [[u8; LANES]; BATCH] {
+    let (tables, rows) = (Tables::of(multiplier), &matrix.blocks.as_chunks::<2>().0[..matrix.rows]);
+    let (mut vectors, mut sums) = ([scalars; BATCH], [[u8x32::splat(simd, 0); 2]; BATCH]);
+    for (at, vector) in vectors.iter_mut().enumerate() {
+        *vector = &scalars[at * rows.len()..][..rows.len()];
+    }
+    for (i, row) in rows.iter().enumerate() {
+        let row = [load(simd, &row[0]), load(simd, &row[1])];
+        for (sums, vector) in sums.iter_mut().zip(vectors) {
+            let table = tables.paired(simd, vector[i], 0, 0);
+            *sums = [
+                sums[0] ^ table.swizzle_dyn_within_blocks(row[0]),
+                sums[1] ^ table.swizzle_dyn_within_blocks(row[1]),
+            ];
+        }
+    }
+    let mut out = [[0; LANES]; BATCH];
+    for (out, [first, second]) in out.iter_mut().zip(sums) {
+        add_halves(first, second).store_slice(out);
+    }
+    out
+}
+
+#[inline(always)]
+fn add_rows<S: Simd, W: Word, const GROUPS: usize>(
+    simd: S,
+    tables: Tables<'_>,
+    sums: &mut [Planes<S>; GROUPS],
+    scalars: &[W],
+    rows: &[Block],
+) {
+    const UNROLL: usize = 8;
+    let stride = GROUPS * W::BYTES;
+    let (batches, rest) = if GROUPS <= 2 { scalars.as_chunks::<UNROLL>() } else { (&[][..], scalars) };
+    let (batch_rows, rest_rows) = rows[..scalars.len() * stride].split_at(batches.len() * UNROLL * stride);
+    for (batch, rows) in batches.iter().zip(batch_rows.chunks_exact(UNROLL * stride)) {
+        // Loads limit this loop, so eight bytes come in one.
+        let bytes = u64::from_le_bytes(batch.map(|scalar| scalar.index() as u8));
+        for i in 0..UNROLL {
+            let scalar = if W::BYTES == 1 { W::from_index((bytes >> (8 * i)) as usize) } else { batch[i] };
+            add_row(simd, tables, sums, scalar, &rows[i * stride..][..stride]);
+        }
+    }
+    for (&scalar, row) in rest.iter().zip(rest_rows.chunks_exact(stride)) {
+        add_row(simd, tables, sums, scalar, row);
+    }
+}
+
+/// The 32 results that two neighbouring sums hold.
+#[inline(always)]
+fn finish_pair<S: Simd, const GROUPS: usize>(simd: S, sums: &[Planes<S>; GROUPS], pair: usize) -> Planes<S> {
+    let (first, second) =
+        (sums[2 * pair], if GROUPS == 1 { [u8x32::splat(simd, 0); 2] } else { sums[2 * pair + 1] });
+    [add_halves(first[0], second[0]), add_halves(first[1], second[1])]
+}
+
+#[inline(always)]
+fn add_row<S: Simd, W: Word, const GROUPS: usize>(
+    simd: S,
+    tables: Tables<'_>,
+    sums: &mut [Planes<S>; GROUPS],
+    scalar: W,
+    row: &[Block],
+) {
+    // Half of a derivative's coefficients are zero; in a narrow matrix the test costs more than it saves.
+    if GROUPS == WIDE_PANEL / W::BYTES && scalar == W::default() {
+        return;
+    }
+    for input in 0..W::BYTES {
+        for output in 0..W::BYTES {
+            let table = tables.paired(simd, scalar, output, input);
+            for (group, sum) in sums.iter_mut().enumerate() {
+                sum[output] ^= table.swizzle_dyn_within_blocks(load(simd, &row[group * W::BYTES + input]));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn add_halves<S: Simd>(first: u8x32<S>, second: u8x32<S>) -> u8x32<S> {
+    let ((a, b), (c, d)) = (first.split(), second.split());
+    a.combine(c) ^ b.combine(d)
+}
+
+#[inline(always)]
+pub(super) fn find_zeros<S: Simd, W: Word>(simd: S, values: &[W], len: usize, indices: &mut Vec<usize>) {
+    // Zeros fall at random, so a loop over each mask would end in a misprediction. The masks of
+    // 256 values are read as one number instead.
+    let vectors = &values.as_chunks::<LANES>().0[..len.div_ceil(LANES)];
+    let (batches, rest) = vectors.as_chunks::<8>();
+    for (batch, vectors) in batches.iter().enumerate() {
+        list_zeros(simd, vectors, 256 * batch, len, indices);
+    }
+    if !rest.is_empty() {
+        list_zeros(simd, rest, 256 * batches.len(), len, indices);
+    }
+}
+
+#[inline(always)]
+fn list_zeros<S: Simd, W: Word>(
+    simd: S,
+    vectors: &[[W; LANES]],
+    first: usize,
+    len: usize,
+    indices: &mut Vec<usize>,
+) {
+    let mut masks = [0_u128; 2];
+    for i in 0..8 {
+        if let Some(vector) = vectors.get(i) {
+            masks[i / 4] |= u128::from(zero_mask::<S, W>(&W::to_planes(simd, vector))) << (i % 4 * LANES);
+        }
+    }
+    let valid = |skipped: usize| {
+        u128::MAX.unbounded_shr(128_usize.saturating_sub((len - first).saturating_sub(skipped)) as u32)
+    };
+    let (mut low, mut high) = (masks[0] & valid(0), masks[1] & valid(128));
+    for _ in 0..low.count_ones() + high.count_ones() {
+        let in_high = low == 0;
+        let index =
+            low.trailing_zeros() + core::hint::select_unpredictable(in_high, high.trailing_zeros(), 0);
+        indices.push(first + index as usize);
+        (low, high) = (low & low.wrapping_sub(1), high & high.wrapping_sub(in_high.into()));
+    }
+}

@@ -1,0 +1,267 @@
+//! A matrix times long rows of bytes.
+//!
+//! A few vectors of every input meet up to four outputs held in registers, and each output is
+//! written once.
+//!
+//! Where the matrix is made of blocks [[a, b], [b, a]], three products do the work of four: with
+//! s = x + y and c = a + b, the first output is a·s + c·y, and the sum of both is c·s.
+
+use alloc::vec::Vec;
+
+#[cfg(feature = "simd")]
+use fearless_simd::{prelude::*, u8x32};
+
+#[cfg(feature = "simd")]
+use super::lanes::{ByteMap, Nibbles};
+use super::{Backend, Block, LANES, Multiplier};
+
+/// Outputs in one pass over the inputs.
+const GROUP: usize = 4;
+
+/// Which bytes a product covers.
+#[derive(Clone, Copy, Debug)]
+pub struct Span {
+    /// Where it starts in the inputs and addends.
+    pub from: usize,
+    /// Where it starts in the outputs.
+    pub to: usize,
+    /// How many there are.
+    pub len: usize,
+}
+
+/// A matrix over a field of bytes, with each entry's tables in the order of use.
+#[derive(Clone, Debug)]
+pub struct StripeMatrix {
+    backend: Backend,
+    /// Indexed by group, input, and output within the group.
+    blocks: Vec<Block>,
+    /// Likewise a and c, by pairs of inputs; empty unless the matrix has that form.
+    paired_blocks: Vec<Block>,
+    inputs: usize,
+    outputs: usize,
+}
+
+impl StripeMatrix {
+    /// `entry(output, input)` gives the entries.
+    pub fn new(
+        multiplier: &Multiplier<u8>,
+        outputs: usize,
+        inputs: usize,
+        entry: impl Fn(usize, usize) -> u8,
+    ) -> Self {
+        let lay_out = |input_step: usize, scalar: &dyn Fn(usize, usize) -> u8| {
+            let mut blocks = Vec::with_capacity(outputs * inputs / input_step);
+            for group in (0..outputs).step_by(GROUP).map(|first| first..outputs.min(first + GROUP)) {
+                for input in (0..inputs).step_by(input_step) {
+                    blocks.extend(
+                        group.clone().map(|output| multiplier.blocks[usize::from(scalar(output, input))]),
+                    );
+                }
+            }
+            blocks
+        };
+        let is_mirrored = |j: usize| (0..inputs).all(|i| entry(j, i) == entry(j + 1, i ^ 1));
+        let is_paired = (outputs | inputs).is_multiple_of(2) && (0..outputs).step_by(2).all(is_mirrored);
+        let a_or_c = |j: usize, i: usize| entry(j, i) ^ if j % 2 == 1 { entry(j - 1, i) } else { 0 };
+        let paired_blocks = if is_paired { lay_out(2, &a_or_c) } else { Vec::new() };
+        Self { backend: multiplier.backend, blocks: lay_out(1, &entry), paired_blocks, inputs, outputs }
+    }
+
+    /// `outputs[j] = addends[j] + Σ_i entry(j, i) · inputs[i]`. Returns whether any of that is not zero.
+    ///
+    /// `addends` may be empty. If `outputs` is, the sums are only tested, which is quicker.
+    pub fn apply(&self, inputs: &[&[u8]], addends: &[&[u8]], outputs: &mut [&mut [u8]], span: Span) -> bool {
+        // With several passes, a tile of the inputs should stay in the second-level cache.
+        let tile = if self.outputs <= GROUP {
+            span.len.max(1)
+        } else {
+            ((1 << 17) / self.inputs).next_multiple_of(8 * LANES)
+        };
+        let mut any = false;
+        for start in (0..span.len).step_by(tile) {
+            let span = Span { from: span.from + start, to: span.to + start, len: tile.min(span.len - start) };
+            for group in (0..self.outputs).step_by(GROUP).map(|first| first..self.outputs.min(first + GROUP))
+            {
+                let pass = Pass {
+                    backend: self.backend,
+                    blocks: &self.blocks[group.start * self.inputs..],
+                    paired_blocks: self
+                        .paired_blocks
+                        .get(group.start * self.inputs / 2..)
+                        .unwrap_or_default(),
+                    inputs,
+                    addends: addends.get(group.clone()).unwrap_or_default(),
+                };
+                let outputs = outputs.get_mut(group.clone()).unwrap_or_default();
+                any |= match (group.len(), pass.paired_blocks.is_empty()) {
+                    (1, _) => pass.run::<1, 4, false>(outputs, span),
+                    (2, true) => pass.run::<2, 4, false>(outputs, span),
+                    (2, false) => pass.run::<2, 2, true>(outputs, span),
+                    (3, _) => pass.run::<3, 2, false>(outputs, span),
+                    (_, true) => pass.run::<4, 2, false>(outputs, span),
+                    (_, false) => pass.run::<4, 2, true>(outputs, span),
+                };
+            }
+        }
+        any
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Pass<'a> {
+    backend: Backend,
+    blocks: &'a [Block],
+    paired_blocks: &'a [Block],
+    inputs: &'a [&'a [u8]],
+    addends: &'a [&'a [u8]],
+}
+
+impl Pass<'_> {
+    fn run<const OUTPUTS: usize, const VECTORS: usize, const PAIRED: bool>(
+        self,
+        outputs: &mut [&mut [u8]],
+        span: Span,
+    ) -> bool {
+        let vector_outputs = &mut *outputs;
+        let (done, any) = vectorize!(self.backend, simd => {
+            let progress = self.vectors::<_, OUTPUTS, VECTORS, PAIRED>(simd, vector_outputs, span, (0, false));
+            self.vectors::<_, OUTPUTS, 1, false>(simd, vector_outputs, span, progress)
+        }, else (0, false));
+        any | (done < span.len
+            && self.bytes(
+                OUTPUTS,
+                outputs,
+                Span { from: span.from + done, to: span.to + done, len: span.len - done },
+            ))
+    }
+
+    fn bytes(self, count: usize, outputs: &mut [&mut [u8]], span: Span) -> bool {
+        const STEP: usize = 256;
+        let mut any = 0;
+        for (done, j) in (0..span.len).step_by(STEP).flat_map(|done| (0..count).map(move |j| (done, j))) {
+            let (from, sums) = (span.from + done, &mut [0; STEP][..STEP.min(span.len - done)]);
+            if let Some(addend) = self.addends.get(j) {
+                sums.copy_from_slice(&addend[from..][..sums.len()]);
+            }
+            for (input, blocks) in self.inputs.iter().zip(self.blocks.chunks(count)) {
+                sums.iter_mut().zip(&input[from..]).for_each(|(sum, &byte)| *sum ^= blocks[j].map(byte));
+            }
+            if let Some(output) = outputs.get_mut(j) {
+                output[span.to + done..][..sums.len()].copy_from_slice(sums);
+            }
+            any = sums.iter().fold(any, |any, sum| any | sum);
+        }
+        any != 0
+    }
+
+    /// Takes whole steps from `done` on. Returns how far that reached, and whether any sum is not zero.
+    #[cfg(feature = "simd")]
+    #[inline(always)]
+    fn vectors<S: Simd, const OUTPUTS: usize, const VECTORS: usize, const PAIRED: bool>(
+        self,
+        simd: S,
+        outputs: &mut [&mut [u8]],
+        span: Span,
+        (mut done, mut any): (usize, bool),
+    ) -> (usize, bool) {
+        let (step, zero) = (VECTORS * LANES, u8x32::splat(simd, 0));
+        let (addends, mut outputs) =
+            (self.addends.first_chunk::<OUTPUTS>(), outputs.first_chunk_mut::<OUTPUTS>());
+        while done + step <= span.len {
+            let (from, mut sums) = (span.from + done, [[zero; VECTORS]; OUTPUTS]);
+            if PAIRED {
+                // Two loops, since one would run out of registers.
+                let pairs = self.inputs.as_chunks().0.iter().zip(self.paired_blocks.as_chunks::<OUTPUTS>().0);
+                for ([_, y], blocks) in pairs.clone() {
+                    add_products::<_, OUTPUTS, VECTORS, 2>(
+                        simd,
+                        &mut sums,
+                        blocks,
+                        load_vectors(simd, y, from),
+                    );
+                }
+                for ([x, y], blocks) in pairs {
+                    let sum = add(load_vectors(simd, x, from), load_vectors(simd, y, from));
+                    add_products::<_, OUTPUTS, VECTORS, 1>(simd, &mut sums, blocks, sum);
+                }
+                for [first, both] in sums.as_chunks_mut().0 {
+                    *both = add(*both, *first);
+                }
+            } else {
+                for (input, blocks) in self.inputs.iter().zip(self.blocks.as_chunks::<OUTPUTS>().0) {
+                    add_products::<_, OUTPUTS, VECTORS, 1>(
+                        simd,
+                        &mut sums,
+                        blocks,
+                        load_vectors(simd, input, from),
+                    );
+                }
+            }
+            if let Some(addends) = addends {
+                for j in 0..OUTPUTS {
+                    sums[j] = add(sums[j], load_vectors(simd, addends[j], from));
+                }
+            }
+            if let Some(outputs) = &mut outputs {
+                for j in 0..OUTPUTS {
+                    let output = &mut outputs[j][span.to + done..][..step];
+                    for v in 0..VECTORS {
+                        sums[j][v].store_slice(&mut output[v * LANES..][..LANES]);
+                    }
+                }
+            }
+            if !any {
+                let mut all = zero;
+                for &sum in sums.as_flattened() {
+                    all |= sum;
+                }
+                any = all.simd_eq(0).any_false();
+            }
+            done += step;
+        }
+        (done, any)
+    }
+}
+
+#[cfg(feature = "simd")]
+#[inline(always)]
+fn load_vectors<S: Simd, const VECTORS: usize>(simd: S, row: &[u8], from: usize) -> [u8x32<S>; VECTORS] {
+    let (bytes, mut vectors) = (&row[from..from + VECTORS * LANES], [u8x32::splat(simd, 0); VECTORS]);
+    for (v, vector) in vectors.iter_mut().enumerate() {
+        *vector = u8x32::from_slice(simd, &bytes[v * LANES..][..LANES]);
+    }
+    vectors
+}
+
+#[cfg(feature = "simd")]
+#[inline(always)]
+fn add<S: Simd, const VECTORS: usize>(
+    mut a: [u8x32<S>; VECTORS],
+    b: [u8x32<S>; VECTORS],
+) -> [u8x32<S>; VECTORS] {
+    for v in 0..VECTORS {
+        a[v] ^= b[v];
+    }
+    a
+}
+
+/// The first sum of every `RUN` gets `input` times the last block of that run.
+#[cfg(feature = "simd")]
+#[inline(always)]
+fn add_products<S: Simd, const OUTPUTS: usize, const VECTORS: usize, const RUN: usize>(
+    simd: S,
+    sums: &mut [[u8x32<S>; VECTORS]; OUTPUTS],
+    blocks: &[Block; OUTPUTS],
+    input: [u8x32<S>; VECTORS],
+) {
+    let mut nibbles = [Nibbles::of(input[0]); VECTORS];
+    for v in 1..VECTORS {
+        nibbles[v] = Nibbles::of(input[v]);
+    }
+    for run in 0..OUTPUTS / RUN {
+        let map = ByteMap::new(simd, &blocks[run * RUN + RUN - 1]);
+        for (sum, nibbles) in sums[run * RUN].iter_mut().zip(nibbles) {
+            *sum ^= map.apply(nibbles);
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! e_i = −X_i · Ω(1/X_i) / (u_i · Ψ′(1/X_i)), computed as −Ω/(u_i · x·Ψ′) at x = 1/X_i.
+
+use super::{Erratum, Grs, Workspace};
+use crate::field::{FiniteField, ratio};
+use crate::kernel::GROUP;
+use crate::poly::evaluate;
+
+impl<F: FiniteField> Grs<F> {
+    #[inline(always)]
+    fn error_value(&self, position: usize, numerator: &F::Elem, slope: &F::Elem) -> F::Elem {
+        self.field.neg(&ratio(&self.field, numerator, &self.field.mul(slope, &self.multipliers[position])))
+    }
+}
+
+impl<E: Copy + PartialEq> Workspace<E> {
+    /// Sets the errata. A value means nothing until they are accepted.
+    #[inline]
+    pub(crate) fn forney<F: FiniteField<Elem = E>>(&mut self, code: &Grs<F>) {
+        let field = &code.field;
+        self.list_errata(field.zero());
+        let degree = self.length + self.erasures.len();
+        if self.errata.len() <= 2 || self.values_by_columns(code, degree).is_none() {
+            self.values_by_rows(code, degree);
+        }
+        if let Some(position) = code.zero_locator.and_then(|position| position.checked_sub(self.shortening)) {
+            self.value_at_zero_locator(field, &code.multipliers[self.shortening..], position);
+        }
+    }
+
+    /// In characteristic 2, x·Ψ′ is the odd part of Ψ.
+    #[inline]
+    fn values_by_columns<F: FiniteField<Elem = E>>(&mut self, code: &Grs<F>, degree: usize) -> Option<()> {
+        let (powers, len) = (code.power_rows.as_ref()?, degree.next_multiple_of(GROUP));
+        let scalars = [&self.evaluator[..len], &self.errata_locator[..len]];
+        for errata in self.errata.chunks_mut(GROUP) {
+            let mut columns = [0; GROUP];
+            columns
+                .iter_mut()
+                .zip(&*errata)
+                .for_each(|(column, erratum)| *column = self.shortening + erratum.position);
+            let [numerators, slopes] = code.field.combine_columns(powers, scalars, &columns)?;
+            for (i, erratum) in errata.iter_mut().enumerate() {
+                erratum.value = code.error_value(columns[i], &numerators[i], &slopes[i]);
+            }
+        }
+        Some(())
+    }
+
+    #[inline]
+    fn values_by_rows<F: FiniteField<Elem = E>>(&mut self, code: &Grs<F>, degree: usize) {
+        let field = &code.field;
+        self.differentiate(field, degree);
+        let (evaluator, derivative) = (&self.evaluator[..degree], &self.derivative[..=degree]);
+        // A vector pass over all positions costs about as much as Horner's rule at one in 64.
+        let pays = self.errata.len() > 2 && 64 * self.errata.len() >= code.len();
+        if let Some(powers) = code.power_rows.as_ref().filter(|powers| pays && powers.is_packed()) {
+            let [numerators, slopes] = &mut self.values;
+            field.combine(powers, 0, evaluator, numerators);
+            field.combine(powers, 0, derivative, slopes);
+            for Erratum { position, value, .. } in &mut self.errata {
+                let at = self.shortening + *position;
+                *value = code.error_value(at, &numerators[at], &slopes[at]);
+            }
+        } else {
+            for Erratum { position, value, .. } in &mut self.errata {
+                let (at, x) =
+                    (self.shortening + *position, code.inverse_locator(self.shortening + *position));
+                *value =
+                    code.error_value(at, &evaluate(field, evaluator, &x), &evaluate(field, derivative, &x));
+            }
+        }
+    }
+
+    /// Whether Forney's formula can only give ones. With u_i = X_i, a binary word's syndromes are
+    /// power sums with S_2j = S_j², so L ≤ t distinct roots force e_i² = e_i, and no e_i is zero.
+    #[inline]
+    pub(super) fn values_are_ones<F: FiniteField<Elem = E>>(&self, code: &Grs<F>) -> bool {
+        // Position n − 2 has X = α and u = α^fcr.
+        let alpha = code.len() - 2;
+        code.binary && self.erasures.is_empty() && code.multipliers[alpha] == code.locators[alpha]
+    }
+
+    pub(super) fn assign_ones<F: FiniteField<Elem = E>>(&mut self, code: &Grs<F>) {
+        self.list_errata(code.field.one());
+    }
+
+    #[inline]
+    fn list_errata(&mut self, value: E) {
+        self.errata.clear();
+        self.errata.extend(self.roots.iter().map(|&position| Erratum { position, value, erased: false }));
+        if !self.erasures.is_empty() {
+            self.errata.extend(self.erasures.iter().map(|&position| Erratum {
+                position,
+                value,
+                erased: true,
+            }));
+            if !self.roots.is_empty() {
+                self.errata.sort_unstable_by_key(|erratum| erratum.position);
+            }
+        }
+    }
+
+    /// x·Ψ′ = Σ j·Ψ_j·x^j.
+    #[inline]
+    pub(super) fn differentiate<F: FiniteField<Elem = E>>(&mut self, field: &F, degree: usize) {
+        let pairs = self.derivative[..=degree].iter_mut().zip(&self.errata_locator);
+        if field.characteristic() == 2 {
+            pairs.enumerate().for_each(|(j, (to, from))| *to = if j % 2 == 1 { *from } else { field.zero() });
+        } else {
+            let counts = core::iter::successors(Some(field.zero()), |j| Some(field.add(j, &field.one())));
+            pairs.zip(counts).for_each(|((to, from), j)| *to = field.mul(from, &j));
+        }
+    }
+
+    /// X = 0 shows in S_0 = Σ u_i·e_i alone, so its value is what the others leave of S_0.
+    fn value_at_zero_locator<F: FiniteField<Elem = E>>(
+        &mut self,
+        field: &F,
+        multipliers: &[E],
+        position: usize,
+    ) {
+        let others = self.errata.iter().filter(|erratum| erratum.position != position);
+        let rest = others.fold(self.syndromes[0], |rest, erratum| {
+            field.sub(&rest, &field.mul(&erratum.value, &multipliers[erratum.position]))
+        });
+        if let Some(erratum) = self.errata.iter_mut().find(|erratum| erratum.position == position) {
+            erratum.value = ratio(field, &rest, &multipliers[position]);
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! The buffers that one word passes through, and the order of the stages.
+
+use alloc::{vec, vec::Vec};
+
+use super::{Grs, RootFinder};
+use crate::field::{FiniteField, RowPool};
+use crate::kernel::{LANES, MAX_ROW_LANES};
+use crate::{Solver, Uncorrectable};
+
+/// An error or erasure: the codeword is the received word less `value` at `position`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Erratum<E> {
+    /// Counted from 0 in the word as given.
+    pub position: usize,
+    /// Zero for an erased symbol that was right.
+    pub value: E,
+    /// Whether the caller marked it, or the decoder found it.
+    pub erased: bool,
+}
+
+/// What a user may choose about decoding.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settings {
+    pub solver: Solver,
+    pub max_errors: usize,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { solver: Solver::default(), max_errors: usize::MAX }
+    }
+}
+
+/// Every stage's result. Coefficient buffers are padded, so that vectors load and store whole.
+#[derive(Debug)]
+pub(crate) struct Workspace<E> {
+    /// The leading positions of the code that this word leaves out.
+    pub shortening: usize,
+    /// Ascending and distinct.
+    pub erasures: Vec<usize>,
+    /// S(x).
+    pub syndromes: Vec<E>,
+    /// L.
+    pub length: usize,
+    /// Λ(x), to x^L.
+    pub locator: Vec<E>,
+    /// Ψ(x) = Λ·Γ, to x^(L+f), then zeros to a whole group.
+    pub errata_locator: Vec<E>,
+    /// Ω(x) = S·Ψ mod x^r, then zeros.
+    pub evaluator: Vec<E>,
+    /// x·Ψ′(x).
+    pub derivative: Vec<E>,
+    /// Two polynomials' values at every position.
+    pub values: [Vec<E>; 2],
+    /// The positions of Λ's roots, ascending.
+    pub roots: Vec<usize>,
+    /// Roots and erasures with their values, ascending.
+    pub errata: Vec<Erratum<E>>,
+    pub pool: RowPool<E>,
+}
+
+impl<E: Copy + PartialEq> Workspace<E> {
+    pub fn new<F: FiniteField<Elem = E>>(code: &Grs<F>) -> Self {
+        let count = code.syndrome_count;
+        let coefficients = || vec![code.field.zero(); (count + 1).next_multiple_of(LANES).max(MAX_ROW_LANES)];
+        let tabled = if code.power_rows.is_some() { code.len().next_multiple_of(2 * LANES) } else { 0 };
+        Self {
+            shortening: 0,
+            erasures: Vec::with_capacity(2 * count + 2),
+            syndromes: coefficients(),
+            length: 0,
+            locator: coefficients(),
+            errata_locator: coefficients(),
+            evaluator: coefficients(),
+            derivative: coefficients(),
+            values: [(); 2].map(|()| vec![code.field.zero(); tabled]),
+            roots: Vec::with_capacity(count + 1),
+            errata: Vec::with_capacity(count + 1),
+            pool: RowPool::for_len(count),
+        }
+    }
+
+    /// Takes the syndromes and erasures to accepted errata.
+    #[inline]
+    pub fn decode<F: FiniteField<Elem = E>>(
+        &mut self,
+        code: &Grs<F>,
+        settings: Settings,
+        finder: Option<&mut dyn RootFinder<E>>,
+    ) -> Result<(), Uncorrectable> {
+        self.solve_key_equation(code, settings)?;
+        match finder {
+            Some(finder) => {
+                finder.find(&self.locator[..=self.length], code.len() - self.shortening, &mut self.roots)
+            }
+            None => self.chien_search(code),
+        }
+        if self.values_are_ones(code) {
+            self.assign_ones(code);
+        } else {
+            self.forney(code);
+        }
+        self.accept(code)
+    }
+
+    #[inline]
+    pub(crate) fn solve_key_equation<F: FiniteField<Elem = E>>(
+        &mut self,
+        code: &Grs<F>,
+        settings: Settings,
+    ) -> Result<(), Uncorrectable> {
+        super::key_equation::solve(code, self, settings.solver)?;
+        if self.length > settings.max_errors {
+            return Err(Uncorrectable::OverLimit { errors: self.length, limit: settings.max_errors });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,63 @@
+//! What a repair found.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+/// Changed bytes closer than this are reported as one range.
+const MERGE_GAP: usize = 4096;
+
+/// A shard that was present but wrong.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CorruptShard {
+    /// Its index.
+    pub shard: usize,
+    /// Ascending. Each starts and ends on a byte that was changed; changes under 4 KiB apart share one.
+    pub ranges: Vec<Range<usize>>,
+}
+
+/// The account of a repaired stripe, every column of which is now a codeword.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ShardReport {
+    pub(super) missing: Vec<usize>,
+    pub(super) corrupt: Vec<CorruptShard>,
+    pub(super) joint: bool,
+    pub(super) margin: usize,
+}
+
+impl ShardReport {
+    /// The shards that the caller named and that were rebuilt, ascending.
+    pub fn missing(&self) -> &[usize] {
+        &self.missing
+    }
+
+    /// The shards that were located and mended, ascending.
+    pub fn corrupt(&self) -> &[CorruptShard] {
+        &self.corrupt
+    }
+
+    /// Whether some columns lay beyond 2e + f ≤ m and were decoded together. If not, the answer
+    /// is the guaranteed one.
+    pub fn is_joint(&self) -> bool {
+        self.joint
+    }
+
+    /// The checks left over in the worst column. A missing shard takes one, and so does a corrupt
+    /// one that a stretch of columns agrees on; one located by a single column takes two.
+    pub fn margin(&self) -> usize {
+        self.margin
+    }
+
+    /// Whether any margin was left. If not, further damage could have gone unnoticed.
+    pub fn is_verified(&self) -> bool {
+        self.margin > 0
+    }
+}
+
+/// Notes a change, which lies after all noted so far.
+pub(super) fn extend_ranges(ranges: &mut Vec<Range<usize>>, changed: Range<usize>) {
+    match ranges.last_mut() {
+        Some(last) if changed.start < last.end + MERGE_GAP => last.end = changed.end,
+        _ => ranges.push(changed),
+    }
+}

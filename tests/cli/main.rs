@@ -1,0 +1,11 @@
+//! The program, run as users run it.
+
+mod explain;
+mod fuzz;
+mod manual;
+mod seq;
+mod shards;
+mod sidecars;
+mod simulate;
+mod support;
+mod words;

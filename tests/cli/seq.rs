@@ -1,0 +1,83 @@
+use crate::support::keyeq;
+
+#[test]
+fn each_command_prints_its_answer() {
+    for (command, input, answer) in [
+        ("recurrence --solver all", "1, 1\n2,3 5\r\n8", "2\n1 1\n"),
+        ("recurrence", "", "0\n\n"),
+        ("recurrence --field 7", "-1 1/2 5 1", "1\n3\n"),
+        ("recurrence --field 2^8:0x11b", "1 0x57 0xa5", "1\n87\n"),
+        (
+            "recurrence --field 2 --profile --normal-indices",
+            "1110 1011",
+            "4\n1 0 0 1\n1 1 1 3 3 3 4 4\n1 3 4\n",
+        ),
+        ("recurrence --field 2", "1 1 2 3 5 8 13 21 34 55 89 144 233 377 610", "2\n1 1\n"),
+        ("recurrence --joint --field 101", "0 1 1\n2 1 3", "2\n1 1\n"),
+        ("recurrence --library-checker", "4\n1 998244352 1 998244352", "1\n998244352\n"),
+        ("term --index 50", "0 1 1 2", "12586269025\n"),
+        ("term --index 10^18 --field 1000000007", "0 1 1 2", "209783453\n"),
+        ("term --library-checker", "2 5\n1 1\n1 1", "8\n"),
+        (
+            "pade",
+            "1 1/2 1/6 1/24",
+            "a_1 = z - 1/2\nP_1 = 1\nQ_1 = z - 1/2\n\na_2 = 12z\nP_2 = 12z\nQ_2 = 12z^2 - 6z + 1\n",
+        ),
+        ("pade --order 2", "1 1/2 1/6 1/24", "P = z\nQ = z^2 - 1/2·z + 1/12\n"),
+        (
+            "pade --joint --strict",
+            "1 2\n3 6",
+            "h_1 = 1\nn_1 = 1\na_1 = (z - 2, 3)\np_1 = (1, 3)\nq_1 = z - 2\n",
+        ),
+        ("approx --order 1e18", "1 1\n-1 0 1", "P = 1\nQ = z - 1\n"),
+        ("hankel", "1 1 2 3", "-1 -1 1\n"),
+        ("convergent --terms 1;(2) --index 1", "", "1/1\n"),
+        ("second-order 1 -1 0 1 --index 4", "", "-1\n"),
+        ("sqrt 49 --digits 2", "", "7.00\n"),
+        ("sqrt 7 --period", "", "2;(1,1,1,4)\n"),
+    ] {
+        assert_eq!(keyeq(&format!("seq {command}"), input).exits(0).text(), answer, "{command}");
+    }
+}
+
+#[test]
+fn doubtful_answers_come_with_a_note() {
+    assert!(keyeq("seq recurrence --field 2", "0001").exits(0).says("not unique").text().starts_with("4\n"));
+    keyeq("seq recurrence", "5 1 1 1 1").exits(0).says("Theorem 2");
+    keyeq("seq term --index 9", "1 2 7").exits(0).says("not unique");
+}
+
+#[test]
+fn mills_steps_are_his_second_table() {
+    let run = keyeq("seq recurrence --field 2 --solver mills --steps", "11101011").exits(0);
+    let table = "\
+i  N_i    Δ_i                              Q_i
+-  -----  -------------------------------  -------------
+0  -      1                                0
+1  0      x + x^2 + x^3 + x^5 + x^7 + x^8  1
+2  y + 1  x^3 + x^4 + x^5 + x^6            y + 1
+3  y^2    x^4 + x^5                        y^3 + y^2 + 1
+4  y      0                                y^4 + y^3 + 1
+";
+    assert_eq!(run.text(), format!("4\n1 0 0 1\n\nmills\n{table}"));
+}
+
+#[test]
+fn bad_input_is_named() {
+    for (command, input, message) in [
+        ("recurrence --field 15", "1", "15 is not prime"),
+        ("recurrence --field 2^8:0x13", "1", "degree 8"),
+        ("recurrence", "1 2\n3 x7", "line 2, token 2: \"x7\" is not a number"),
+        ("recurrence", "1/0", "zero denominator"),
+        ("recurrence --field 5", "1/10", "zero denominator modulo 5"),
+        ("recurrence --field 2^4", "16", "outside GF(2^4)"),
+        ("recurrence --joint", "1 2 3\n\n1 2", "line 3: 2 terms, but line 1 has 3"),
+        ("recurrence --library-checker", "99999999999\n1 2", "announces 99999999999"),
+        ("term --index 10^18", "0 1 1 2", "limit of 67108864"),
+        ("approx --order 3", "1\n0", "denominator is zero"),
+        ("convergent --terms 1;(2 --index 1", "", "`)`"),
+        ("sqrt -4", "", "negative"),
+    ] {
+        keyeq(&format!("seq {command}"), input).exits(2).says(message);
+    }
+}

@@ -1,0 +1,34 @@
+use keyeq::Solver;
+use keyeq::faults::Rng;
+
+use crate::support::{code, damage, symbols};
+
+#[test]
+fn a_decoder_allocates_nothing_per_word() {
+    for spec in [
+        "rs:255,223",
+        "rs:255,100",
+        "ccsds",
+        "kp4",
+        "pdf417:n=50,k=30",
+        "bch:m=13,t=8,k=4096",
+        "bch:m=12,t=60,k=99",
+    ] {
+        let (code, mut rng) = (code(spec), Rng::new(1));
+        let sent = code.encode(&symbols(&mut rng, code.message_len(), code.alphabet_size())).unwrap();
+        let capacity = code.syndrome_count();
+        for solver in Solver::ALL {
+            let mut decoder = code.decoder().with_solver(solver);
+            for (errors, erasures) in
+                [(0, 0), (1, 0), (capacity / 2, 0), (2, capacity - 4), (0, capacity), (capacity, 0)]
+            {
+                let (mut word, erased) = damage(&code, &sent, errors, erasures, &mut rng);
+                let erased = erased.repeat(5);
+                let used = allocation_counter::measure(|| {
+                    assert_eq!(decoder.decode(&mut word, &erased).is_ok(), errors < capacity);
+                });
+                assert_eq!(used.count_total, 0, "{spec}, {solver}, {errors} errors, {erasures} erasures");
+            }
+        }
+    }
+}

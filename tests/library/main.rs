@@ -1,0 +1,22 @@
+//! The library, through its public API alone.
+
+mod allocation;
+mod bch;
+mod channels;
+mod exhaustive;
+mod faults;
+mod fields;
+#[cfg(feature = "protect")]
+mod protect;
+#[cfg(feature = "rational")]
+mod rationals;
+mod reed_solomon;
+mod sequences;
+mod shards;
+mod solvers;
+mod specs;
+mod streams;
+mod support;
+mod text;
+mod trace;
+mod vectors;
