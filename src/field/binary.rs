@@ -79,17 +79,17 @@ impl<W: Element> Gf2m<W> {
     /// The same field, computed by `backend`.
     #[must_use]
     pub fn with_backend(self, backend: Backend) -> Self {
-        Self { backend, multiplier: (!backend.is_scalar()).then(|| self.shuffle_tables(backend)), ..self }
+        Self { backend, multiplier: (!backend.is_scalar()).then(|| self.new_multiplier(backend)), ..self }
     }
 
-    fn shuffle_tables(&self, backend: Backend) -> Arc<Multiplier<W>> {
+    fn new_multiplier(&self, backend: Backend) -> Arc<Multiplier<W>> {
         let bit = |i: usize| W::from_index((1 << i) & self.order);
         Arc::new(Multiplier::new(backend, |i, j| self.mul(&bit(i), &bit(j))))
     }
 
-    /// The nibble tables, which the stripe kernels use on every backend.
+    /// The tables that the stripe kernels use on every backend.
     pub(crate) fn multiplier(&self) -> Arc<Multiplier<W>> {
-        self.multiplier.clone().unwrap_or_else(|| self.shuffle_tables(self.backend))
+        self.multiplier.clone().unwrap_or_else(|| self.new_multiplier(self.backend))
     }
 
     /// The instruction set in use.
@@ -220,7 +220,7 @@ impl<W: Element> Field for Gf2m<W> {
 
     fn table(&self, columns: usize, entries: Vec<W>) -> Table<W> {
         match self.multiplier {
-            Some(_) => Table::Packed(PackedMatrix::new(columns, &entries)),
+            Some(_) => Table::Packed(PackedMatrix::new(self.backend, columns, &entries)),
             None => Table::Sliced(SlicedMatrix::new(columns, &entries)),
         }
     }

@@ -15,7 +15,7 @@ pub enum Table<E> {
         /// All rows.
         entries: Vec<E>,
     },
-    /// Nibbles, for the vector kernels.
+    /// For the vector kernels.
     Packed(PackedMatrix),
     /// Whole elements, for the portable kernel.
     Sliced(SlicedMatrix<E>),

@@ -6,16 +6,21 @@
 use alloc::{vec, vec::Vec};
 
 #[cfg(feature = "simd")]
-use fearless_simd::{prelude::*, u8x32};
+use fearless_simd::prelude::*;
 
+use super::{Backend, Block, Multiplier};
 #[cfg(feature = "simd")]
-use super::lanes::{ByteMap, Nibbles, load};
-use super::{Backend, Block, LANES, Multiplier};
+use super::{
+    lanes::{ByteMap, Operand},
+    unit::Unit,
+};
 
-const TILE_VECTORS: usize = 16;
+const TILE: usize = 512;
 
 /// One row's part of a tile.
-type Line = [Block; TILE_VECTORS];
+#[derive(Clone, Debug)]
+#[repr(C, align(64))]
+pub struct Line(pub [u8; TILE]);
 
 /// The constants of one transform. For vector backends only.
 #[derive(Clone, Debug)]
@@ -30,7 +35,7 @@ pub struct AdditiveTransform {
 
 impl AdditiveTransform {
     /// The bytes of each row that one call handles.
-    pub const TILE: usize = TILE_VECTORS * LANES;
+    pub const TILE: usize = TILE;
 
     /// `size` is a power of two, at least 4. Input i stands at point `inputs[i].0` with the weight
     /// `inputs[i].1`, and `twiddle(start, stride)` is λ for the butterflies from `start` on.
@@ -51,14 +56,14 @@ impl AdditiveTransform {
         Self { backend: multiplier.backend, size, points, twiddles: (0..len).map(across).collect() }
     }
 
-    /// Working space for [`Self::apply`].
-    pub fn scratch(&self) -> Vec<Line> {
-        vec![Line::default(); self.size]
+    /// Working space for [`Self::apply`], or room for its sums.
+    pub fn lines(&self) -> Vec<Line> {
+        vec![Line([0; TILE]); self.size]
     }
 
     /// Transforms the tile at `from` of the inputs; `sums` gets the first rows of the result.
-    pub fn apply(&self, inputs: &[&[u8]], from: usize, scratch: &mut [Line], sums: &mut [[u8; Self::TILE]]) {
-        sums.fill([0; Self::TILE]);
+    pub fn apply(&self, inputs: &[&[u8]], from: usize, scratch: &mut [Line], sums: &mut [Line]) {
+        sums.fill(Line([0; TILE]));
         vectorize!(self.backend, simd => {
             for (points, twiddles) in self.points.chunks(self.size).zip(self.twiddles.chunks(self.size)) {
                 first_layer(simd, points, twiddles, inputs, from, scratch);
@@ -75,14 +80,26 @@ impl AdditiveTransform {
 
 #[cfg(feature = "simd")]
 #[inline(always)]
-fn butterfly<S: Simd>(twiddle: ByteMap<S>, a: u8x32<S>, b: u8x32<S>) -> (u8x32<S>, u8x32<S>) {
-    (a ^ b, b ^ twiddle.apply(Nibbles::of(a ^ b)))
+fn load<S: Unit>(simd: S, bytes: &[u8], vector: usize) -> S::Wide {
+    S::Wide::from_slice(simd, &bytes[vector * S::Wide::LEN..][..S::Wide::LEN])
+}
+
+#[cfg(feature = "simd")]
+#[inline(always)]
+fn store<S: Unit>(value: S::Wide, bytes: &mut [u8], vector: usize) {
+    value.store_slice(&mut bytes[vector * S::Wide::LEN..][..S::Wide::LEN]);
+}
+
+#[cfg(feature = "simd")]
+#[inline(always)]
+fn butterfly<S: Unit>(twiddle: ByteMap<S::Wide>, a: S::Wide, b: S::Wide) -> (S::Wide, S::Wide) {
+    (a ^ b, b ^ twiddle.apply(Operand::of(a ^ b)))
 }
 
 /// Weighs the inputs on the way in.
 #[cfg(feature = "simd")]
 #[inline(always)]
-fn first_layer<S: Simd>(
+fn first_layer<S: Unit>(
     simd: S,
     points: &[Option<(usize, Block)>],
     twiddles: &[Block],
@@ -90,7 +107,7 @@ fn first_layer<S: Simd>(
     from: usize,
     lines: &mut [Line],
 ) {
-    static ZEROS: [u8; AdditiveTransform::TILE] = [0; AdditiveTransform::TILE];
+    static ZEROS: [u8; TILE] = [0; TILE];
     let no_weight = Block::default();
     for ((points, twiddles), [first, second]) in
         points.as_chunks::<2>().0.iter().zip(twiddles.chunks(2)).zip(lines.as_chunks_mut().0)
@@ -102,12 +119,12 @@ fn first_layer<S: Simd>(
         let (a, b) = (&a[..ZEROS.len()], &b[..ZEROS.len()]);
         let (a_weight, b_weight, twiddle) =
             (ByteMap::new(simd, a_weight), ByteMap::new(simd, b_weight), ByteMap::new(simd, &twiddles[1]));
-        for v in 0..TILE_VECTORS {
-            let a = a_weight.apply(Nibbles::of(u8x32::from_slice(simd, &a[v * LANES..][..LANES])));
-            let b = b_weight.apply(Nibbles::of(u8x32::from_slice(simd, &b[v * LANES..][..LANES])));
-            let (a, b) = butterfly(twiddle, a, b);
-            a.store_slice(&mut first[v].0);
-            b.store_slice(&mut second[v].0);
+        for v in 0..TILE / S::Wide::LEN {
+            let a = a_weight.apply(Operand::of(load(simd, a, v)));
+            let b = b_weight.apply(Operand::of(load(simd, b, v)));
+            let (a, b) = butterfly::<S>(twiddle, a, b);
+            store::<S>(a, &mut first.0, v);
+            store::<S>(b, &mut second.0, v);
         }
     }
 }
@@ -115,7 +132,7 @@ fn first_layer<S: Simd>(
 #[cfg(feature = "simd")]
 #[inline(always)]
 #[allow(clippy::needless_range_loop, reason = "one index serves four lines")]
-fn two_layers<S: Simd>(simd: S, twiddles: &[Block], stride: usize, lines: &mut [Line]) {
+fn two_layers<S: Unit>(simd: S, twiddles: &[Block], stride: usize, lines: &mut [Line]) {
     for (lines, twiddles) in lines.chunks_exact_mut(4 * stride).zip(twiddles.chunks(4 * stride)) {
         let left = ByteMap::new(simd, &twiddles[stride]);
         let outer = ByteMap::new(simd, &twiddles[2 * stride]);
@@ -124,12 +141,13 @@ fn two_layers<S: Simd>(simd: S, twiddles: &[Block], stride: usize, lines: &mut [
             let Ok(quartet) = lines.get_disjoint_mut([i, i + stride, i + 2 * stride, i + 3 * stride]) else {
                 continue;
             };
-            for v in 0..TILE_VECTORS {
-                let (a, b) = butterfly(left, load(simd, &quartet[0][v]), load(simd, &quartet[1][v]));
-                let (c, d) = butterfly(right, load(simd, &quartet[2][v]), load(simd, &quartet[3][v]));
-                let ((a, c), (b, d)) = (butterfly(outer, a, c), butterfly(outer, b, d));
+            for v in 0..TILE / S::Wide::LEN {
+                let (a, b) = butterfly::<S>(left, load(simd, &quartet[0].0, v), load(simd, &quartet[1].0, v));
+                let (c, d) =
+                    butterfly::<S>(right, load(simd, &quartet[2].0, v), load(simd, &quartet[3].0, v));
+                let ((a, c), (b, d)) = (butterfly::<S>(outer, a, c), butterfly::<S>(outer, b, d));
                 for (line, value) in [a, b, c, d].into_iter().enumerate() {
-                    value.store_slice(&mut quartet[line][v].0);
+                    store::<S>(value, &mut quartet[line].0, v);
                 }
             }
         }
@@ -139,23 +157,18 @@ fn two_layers<S: Simd>(simd: S, twiddles: &[Block], stride: usize, lines: &mut [
 /// Adds the lines to `sums`, through the last layer if one is left.
 #[cfg(feature = "simd")]
 #[inline(always)]
-fn accumulate<S: Simd>(
-    simd: S,
-    last_twiddle: Option<&Block>,
-    lines: &[Line],
-    sums: &mut [[u8; AdditiveTransform::TILE]],
-) {
+fn accumulate<S: Unit>(simd: S, last_twiddle: Option<&Block>, lines: &[Line], sums: &mut [Line]) {
     let half = lines.len() / 2;
     for (i, sum) in sums.iter_mut().enumerate() {
         let (a, b) = (&lines[i % half], &lines[half + i % half]);
-        let twiddle = ByteMap::new(simd, last_twiddle.unwrap_or(&a[0]));
-        for (v, sum) in sum.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+        let twiddle = ByteMap::new(simd, last_twiddle.unwrap_or(&Block([0; 32])));
+        for v in 0..TILE / S::Wide::LEN {
             let value = match last_twiddle {
-                None => load(simd, &lines[i][v]),
-                Some(_) if i < half => load(simd, &a[v]) ^ load(simd, &b[v]),
-                Some(_) => butterfly(twiddle, load(simd, &a[v]), load(simd, &b[v])).1,
+                None => load(simd, &lines[i].0, v),
+                Some(_) if i < half => load(simd, &a.0, v) ^ load(simd, &b.0, v),
+                Some(_) => butterfly::<S>(twiddle, load(simd, &a.0, v), load(simd, &b.0, v)).1,
             };
-            (value ^ u8x32::from_slice(simd, sum)).store_slice(sum);
+            store::<S>(value ^ load(simd, &sum.0, v), &mut sum.0, v);
         }
     }
 }

@@ -17,7 +17,7 @@ use core::fmt;
 #[derive(Clone, Copy, Debug)]
 pub struct Backend(pub(super) Level);
 
-/// AVX-512 machines run the AVX2 code. SSE2 has no byte shuffle, so it counts as scalar.
+/// AVX-512 means Ice Lake's or Zen 4's, with GFNI. SSE2 has no byte shuffle, so it counts as scalar.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Level {
     Scalar,
@@ -25,8 +25,12 @@ pub(super) enum Level {
     Sse42(fearless_simd::Sse4_2),
     #[cfg(all(feature = "simd", any(target_arch = "x86", target_arch = "x86_64")))]
     Avx2(fearless_simd::Avx2),
+    #[cfg(all(feature = "simd", any(target_arch = "x86", target_arch = "x86_64")))]
+    Avx512(fearless_simd::Avx512),
     #[cfg(all(feature = "simd", target_arch = "aarch64", target_endian = "little"))]
     Neon(fearless_simd::Neon),
+    #[cfg(all(feature = "simd", test))]
+    Model(fearless_simd::Fallback),
 }
 
 /// Evaluates `$vector`, compiled for the backend's instruction set, or else `$scalar`.
@@ -40,8 +44,12 @@ macro_rules! vectorize {
             $crate::kernel::backend::Level::Sse42($simd) => vectorize!(@ $simd, $vector),
             #[cfg(all(feature = "simd", any(target_arch = "x86", target_arch = "x86_64")))]
             $crate::kernel::backend::Level::Avx2($simd) => vectorize!(@ $simd, $vector),
+            #[cfg(all(feature = "simd", any(target_arch = "x86", target_arch = "x86_64")))]
+            $crate::kernel::backend::Level::Avx512($simd) => vectorize!(@ $simd, $vector),
             #[cfg(all(feature = "simd", target_arch = "aarch64", target_endian = "little"))]
             $crate::kernel::backend::Level::Neon($simd) => vectorize!(@ $simd, $vector),
+            #[cfg(all(feature = "simd", test))]
+            $crate::kernel::backend::Level::Model($simd) => vectorize!(@ $simd, $vector),
         }
     };
     (@ $simd:ident, $vector:expr) => {
@@ -62,22 +70,37 @@ impl Backend {
 
     /// Every backend that runs here, slowest first.
     pub fn available() -> Vec<Self> {
-        core::iter::once(Level::Scalar).chain(Self::levels().into_iter().flatten()).map(Self).collect()
+        let everywhere = [
+            Level::Scalar,
+            #[cfg(all(feature = "simd", test))]
+            Level::Model(fearless_simd::Fallback::new()),
+        ];
+        everywhere.into_iter().chain(Self::levels().into_iter().flatten()).map(Self).collect()
     }
 
     pub(crate) fn is_scalar(self) -> bool {
         matches!(self.0, Level::Scalar)
     }
 
+    /// Whether a [`Block`](super::Block) holds a matrix of bits, and not nibble tables.
+    #[inline]
+    pub(super) fn is_affine(self) -> bool {
+        vectorize!(self, simd => super::unit::is_affine(simd), else false)
+    }
+
     #[allow(unreachable_code, reason = "the last line serves targets without a vector level")]
-    fn levels() -> [Option<Level>; 2] {
+    fn levels() -> [Option<Level>; 3] {
         #[cfg(feature = "simd")]
         let cpu = fearless_simd::Level::try_detect().unwrap_or(fearless_simd::Level::baseline());
         #[cfg(all(feature = "simd", any(target_arch = "x86", target_arch = "x86_64")))]
-        return [cpu.as_sse4_2().map(Level::Sse42), cpu.as_avx2().map(Level::Avx2)];
+        return [
+            cpu.as_sse4_2().map(Level::Sse42),
+            cpu.as_avx2().map(Level::Avx2),
+            cpu.as_avx512().map(Level::Avx512),
+        ];
         #[cfg(all(feature = "simd", target_arch = "aarch64", target_endian = "little"))]
-        return [cpu.as_neon().map(Level::Neon), None];
-        [None, None]
+        return [cpu.as_neon().map(Level::Neon), None, None];
+        [None; 3]
     }
 }
 
@@ -89,8 +112,12 @@ impl fmt::Display for Backend {
             Level::Sse42(_) => "sse4.2",
             #[cfg(all(feature = "simd", any(target_arch = "x86", target_arch = "x86_64")))]
             Level::Avx2(_) => "avx2",
+            #[cfg(all(feature = "simd", any(target_arch = "x86", target_arch = "x86_64")))]
+            Level::Avx512(_) => "avx512",
             #[cfg(all(feature = "simd", target_arch = "aarch64", target_endian = "little"))]
             Level::Neon(_) => "neon",
+            #[cfg(all(feature = "simd", test))]
+            Level::Model(_) => "model",
         })
     }
 }

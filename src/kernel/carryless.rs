@@ -51,7 +51,7 @@ impl Carryless {
     pub fn new(backend: Backend) -> Self {
         #[cfg(all(feature = "simd", feature = "std", target_arch = "x86_64"))]
         if !backend.is_scalar() && std::is_x86_feature_detected!("pclmulqdq") {
-            let wide = matches!(backend.0, super::backend::Level::Avx2(_))
+            let wide = matches!(backend.0, super::backend::Level::Avx2(_) | super::backend::Level::Avx512(_))
                 && std::is_x86_feature_detected!("vpclmulqdq");
             return Self(if wide { Unit::Vpclmul } else { Unit::Pclmul });
         }

@@ -5,13 +5,14 @@
 
 use fearless_simd::{prelude::*, u8x16, u8x32};
 
-use super::lanes::Tables;
-use super::multiplier::GROUP;
-use super::{Multiplier, PackedMatrix, Word};
+use super::lanes::{Tables, look_up};
+use super::packed::{GROUP, Panels};
+use super::unit::Unit;
+use super::{Multiplier, Word};
 
 /// Four perfect shuffles of the rows.
 #[inline(always)]
-fn transpose<S: Simd>(mut rows: [u8x16<S>; GROUP]) -> [u8x16<S>; GROUP] {
+fn transpose<S: Unit>(mut rows: [u8x16<S>; GROUP]) -> [u8x16<S>; GROUP] {
     for _ in 0..4 {
         let before = rows;
         for (i, pair) in rows.as_chunks_mut().0.iter_mut().enumerate() {
@@ -21,12 +22,18 @@ fn transpose<S: Simd>(mut rows: [u8x16<S>; GROUP]) -> [u8x16<S>; GROUP] {
     rows
 }
 
+/// Two halves whose images add up to that of `row`.
+#[inline(always)]
+fn pack<S: Unit>(simd: S, row: u8x16<S>) -> u8x32<S> {
+    if S::AFFINE { row.combine(u8x16::splat(simd, 0)) } else { (row & 15).combine(row >> 4) }
+}
+
 /// `sums[0] = Σ all[j] · row j`, and `sums[1]` is the like over the odd j of `odd`.
 #[inline(always)]
-pub(super) fn combine_columns<S: Simd, W: Word>(
+pub(super) fn combine_columns<S: Unit, W: Word>(
     simd: S,
     multiplier: &Multiplier<W>,
-    matrix: &PackedMatrix,
+    matrix: &Panels,
     [all, odd]: [&[W]; 2],
     columns: &[usize; GROUP],
 ) -> [[u8; GROUP]; 2] {
@@ -39,10 +46,10 @@ pub(super) fn combine_columns<S: Simd, W: Word>(
         }
         let rows = transpose(fetched);
         for (pair, rows) in rows.as_chunks::<2>().0.iter().enumerate() {
-            let nibbles = [(rows[0] & 15).combine(rows[0] >> 4), (rows[1] & 15).combine(rows[1] >> 4)];
-            sums[0] ^= tables.paired(simd, all[2 * pair], 0, 0).swizzle_dyn_within_blocks(nibbles[0]);
-            sums[0] ^= tables.paired(simd, all[2 * pair + 1], 0, 0).swizzle_dyn_within_blocks(nibbles[1]);
-            sums[1] ^= tables.paired(simd, odd[2 * pair + 1], 0, 0).swizzle_dyn_within_blocks(nibbles[1]);
+            let entries = [pack(simd, rows[0]), pack(simd, rows[1])];
+            sums[0] ^= look_up(tables.paired(simd, all[2 * pair], 0, 0), entries[0]);
+            sums[0] ^= look_up(tables.paired(simd, all[2 * pair + 1], 0, 0), entries[1]);
+            sums[1] ^= look_up(tables.paired(simd, odd[2 * pair + 1], 0, 0), entries[1]);
         }
         band = &band[matrix.columns..];
     }

@@ -2,6 +2,7 @@
 
 use fearless_simd::{prelude::*, u8x16, u8x32};
 
+use super::unit::{Unit, Vector};
 use super::{Block, LANES, Multiplier, Word};
 
 /// The low and the high bytes of 32 words. For bytes the second is unused, and compiles away.
@@ -27,75 +28,93 @@ impl<'a> Tables<'a> {
         [&self.0[4 * (scalar & 255) + part], &self.0[4 * (256 + (scalar >> 8)) + part]]
     }
 
-    /// Both nibble tables side by side, for indices laid out likewise.
+    /// The whole block: both nibble tables side by side, or the matrix four times.
     #[inline(always)]
-    pub fn paired<S: Simd, W: Word>(self, simd: S, scalar: W, output: usize, input: usize) -> u8x32<S> {
+    pub fn paired<S: Unit, W: Word>(self, simd: S, scalar: W, output: usize, input: usize) -> u8x32<S> {
         let [first, second] = self.parts(scalar, output, input);
         if W::BYTES == 1 { load(simd, first) } else { load(simd, first) ^ load(simd, second) }
     }
 
     /// Adds `scalar · source` to `sum`.
     #[inline(always)]
-    pub fn mul_add<S: Simd, W: Word>(self, simd: S, sum: &mut Planes<S>, scalar: W, source: &Planes<S>) {
+    pub fn mul_add<S: Unit, W: Word>(self, simd: S, sum: &mut Planes<S>, scalar: W, source: &Planes<S>) {
         for (input, &bytes) in source[..W::BYTES].iter().enumerate() {
-            let nibbles = Nibbles::of(bytes);
+            let operand = Operand::of(bytes);
             for (output, sum) in sum[..W::BYTES].iter_mut().enumerate() {
                 let [first, second] = self.parts(scalar, output, input);
-                let mut map = ByteMap::new(simd, first);
+                let mut map = ByteMap::<u8x32<S>>::new(simd, first);
                 if W::BYTES == 2 {
-                    let other = ByteMap::new(simd, second);
+                    let other = ByteMap::<u8x32<S>>::new(simd, second);
                     map = ByteMap { low: map.low ^ other.low, high: map.high ^ other.high };
                 }
-                *sum ^= map.apply(nibbles);
+                *sum ^= map.apply(operand);
             }
         }
     }
 }
 
-/// A vector of bytes, ready to index tables.
+/// A vector of bytes as a [`ByteMap`] takes it: in nibbles, or else whole in `low`.
 #[derive(Clone, Copy)]
-pub(super) struct Nibbles<S: Simd> {
-    low: u8x32<S>,
-    high: u8x32<S>,
+pub(super) struct Operand<V> {
+    low: V,
+    high: V,
 }
 
-impl<S: Simd> Nibbles<S> {
+impl<V> Operand<V> {
     #[inline(always)]
-    pub fn of(bytes: u8x32<S>) -> Self {
-        Self { low: bytes & 15, high: bytes >> 4 }
+    pub fn of<S: Unit>(bytes: V) -> Self
+    where
+        V: Vector<S>,
+    {
+        Self { low: if S::AFFINE { bytes } else { bytes & 15 }, high: bytes >> 4 }
     }
 }
 
-/// A block with each table repeated across the vector.
+/// A block with each half repeated across the vector.
 #[derive(Clone, Copy)]
-pub(super) struct ByteMap<S: Simd> {
-    low: u8x32<S>,
-    high: u8x32<S>,
+pub(super) struct ByteMap<V> {
+    low: V,
+    high: V,
 }
 
-impl<S: Simd> ByteMap<S> {
+impl<V> ByteMap<V> {
     #[inline(always)]
-    pub fn new(simd: S, block: &Block) -> Self {
+    pub fn new<S: Unit>(simd: S, block: &Block) -> Self
+    where
+        V: Vector<S>,
+    {
         Self {
-            low: u8x32::block_splat(u8x16::from_slice(simd, &block.0[..16])),
-            high: u8x32::block_splat(u8x16::from_slice(simd, &block.0[16..])),
+            low: V::block_splat(u8x16::from_slice(simd, &block.0[..16])),
+            high: V::block_splat(u8x16::from_slice(simd, &block.0[16..])),
         }
     }
 
     #[inline(always)]
-    pub fn apply(self, nibbles: Nibbles<S>) -> u8x32<S> {
-        self.low.swizzle_dyn_within_blocks(nibbles.low) ^ self.high.swizzle_dyn_within_blocks(nibbles.high)
+    pub fn apply<S: Unit>(self, operand: Operand<V>) -> V
+    where
+        V: Vector<S>,
+    {
+        if S::AFFINE {
+            return operand.low.affine(self.low);
+        }
+        self.low.swizzle_dyn_within_blocks(operand.low) ^ self.high.swizzle_dyn_within_blocks(operand.high)
     }
 }
 
+/// A [paired](Tables::paired) table applied to a block of a packed matrix.
 #[inline(always)]
-pub(super) fn load<S: Simd>(simd: S, block: &Block) -> u8x32<S> {
+pub(super) fn look_up<S: Unit>(table: u8x32<S>, entries: u8x32<S>) -> u8x32<S> {
+    if S::AFFINE { entries.affine(table) } else { table.swizzle_dyn_within_blocks(entries) }
+}
+
+#[inline(always)]
+pub(super) fn load<S: Unit>(simd: S, block: &Block) -> u8x32<S> {
     u8x32::from_slice(simd, &block.0)
 }
 
 /// Loads up to 32 words, filling with zeros.
 #[inline(always)]
-pub(super) fn load_words<S: Simd, W: Word>(simd: S, words: &[W]) -> Planes<S> {
+pub(super) fn load_words<S: Unit, W: Word>(simd: S, words: &[W]) -> Planes<S> {
     if let Some(whole) = words.first_chunk() {
         return W::to_planes(simd, whole);
     }
@@ -106,7 +125,7 @@ pub(super) fn load_words<S: Simd, W: Word>(simd: S, words: &[W]) -> Planes<S> {
 
 /// Stores as many of the 32 words as fit.
 #[inline(always)]
-pub(super) fn store_words<S: Simd, W: Word>(planes: Planes<S>, out: &mut [W]) {
+pub(super) fn store_words<S: Unit, W: Word>(planes: Planes<S>, out: &mut [W]) {
     if let Some(whole) = out.first_chunk_mut() {
         return W::from_planes(planes, whole);
     }
@@ -117,7 +136,7 @@ pub(super) fn store_words<S: Simd, W: Word>(planes: Planes<S>, out: &mut [W]) {
 
 /// Bit i is set where word i is zero.
 #[inline(always)]
-pub(super) fn zero_mask<S: Simd, W: Word>(planes: &Planes<S>) -> u32 {
+pub(super) fn zero_mask<S: Unit, W: Word>(planes: &Planes<S>) -> u32 {
     let bytes = if W::BYTES == 1 { planes[0] } else { planes[0] | planes[1] };
     bytes.simd_eq(0).to_bitmask() as u32
 }

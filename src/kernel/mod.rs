@@ -1,7 +1,8 @@
 //! Vector loops on byte and word slices. Nothing here knows of codes.
 //!
 //! Multiplying by a constant is linear over GF(2), so a product is the XOR of one 16-entry look-up
-//! per nibble, and a byte shuffle does 32 look-ups at once. Every loop is written once, on 32 lanes.
+//! per nibble, and a byte shuffle does 32 look-ups at once. Or it is an 8 × 8 matrix of bits, which
+//! GFNI's affine instruction applies whole. Every loop is written once for both.
 
 #![cfg_attr(
     not(all(feature = "simd", any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64"))),
@@ -24,6 +25,8 @@ pub mod karatsuba;
 #[cfg(feature = "simd")]
 mod lanes;
 mod multiplier;
+mod packed;
+mod planes;
 #[cfg(feature = "simd")]
 mod register_row;
 mod row;
@@ -31,12 +34,17 @@ mod sliced;
 #[cfg(feature = "simd")]
 mod slices;
 mod stripes;
+#[cfg(test)]
+mod tests;
+#[cfg(feature = "simd")]
+mod unit;
 mod word;
 
 pub use additive::AdditiveTransform;
 pub use backend::Backend;
 pub use carryless::{Carryless, Quad};
-pub use multiplier::{BATCH, GROUP, Multiplier, PackedMatrix};
+pub use multiplier::{BATCH, Multiplier};
+pub use packed::{GROUP, PackedMatrix};
 pub use row::{MAX_ROW_LANES, Row, RowTask};
 pub use sliced::SlicedMatrix;
 pub use stripes::{Span, StripeMatrix};

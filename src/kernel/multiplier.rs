@@ -1,44 +1,26 @@
-//! Shuffle tables for one field, and the operations that use them.
+//! The tables of one field, and the operations that use them.
 
 use alloc::{vec, vec::Vec};
 use core::marker::PhantomData;
 
-use super::{Backend, Block, LANES, RowTask, Word};
+use super::packed::{Packing, Panels};
+use super::{Backend, Block, GROUP, LANES, PackedMatrix, RowTask, Word};
 #[cfg(feature = "simd")]
 use super::{gather, register_row, slices};
-
-/// Columns that one block of a [`PackedMatrix`] covers.
-pub const GROUP: usize = 16;
 
 /// Vectors of scalars that share one pass over a narrow matrix.
 pub const BATCH: usize = 4;
 
-/// The most sums that one pass over a matrix holds in registers.
-pub(super) const WIDE_PANEL: usize = 8;
-
 /// Multiplies vectors by any scalar of a binary field.
 ///
 /// A block maps one input byte to one output byte: 16 entries for its low nibble, then 16 for its
-/// high one. Bytes need one block per scalar. Words need four, and a scalar's are the XOR of those of
-/// its two bytes. The slice operations here are for vector backends only.
+/// high one, or else a matrix of bits. Bytes need one block per scalar. Words need four, and a scalar's
+/// are the XOR of those of its two bytes. The slice operations here are for vector backends only.
 #[derive(Clone, Debug)]
 pub struct Multiplier<W> {
     pub(super) backend: Backend,
     pub(super) blocks: Vec<Block>,
     word: PhantomData<W>,
-}
-
-/// A constant matrix, split into nibbles once so that using it takes shuffles alone.
-#[derive(Clone, Debug, Default)]
-pub struct PackedMatrix {
-    /// Indexed by panel, row, group and byte; a block holds 16 low nibbles, then the 16 high ones.
-    pub(super) blocks: Vec<Block>,
-    pub(super) rows: usize,
-    /// Groups in a panel: the columns that one pass holds in registers.
-    pub(super) groups: usize,
-    pub(super) columns: usize,
-    /// A wide matrix of bytes again, by bands of 16 rows and then by column; otherwise empty.
-    pub(super) bands: Vec<[u8; GROUP]>,
 }
 
 impl<W: Word> Multiplier<W> {
@@ -51,8 +33,9 @@ impl<W: Word> Multiplier<W> {
                 let (known, next) = table.split_at_mut(per_scalar << bit);
                 for part in 0..per_scalar {
                     let (output, input) = (part / W::BYTES, part % W::BYTES);
-                    let unit =
-                        span(|j| (bit_product(8 * byte + bit, 8 * input + j).index() >> (8 * output)) as u8);
+                    let image =
+                        |j| (bit_product(8 * byte + bit, 8 * input + j).index() >> (8 * output)) as u8;
+                    let unit = if backend.is_affine() { bit_matrix(image) } else { span(image) };
                     for (to, from) in next[part..].iter_mut().zip(&known[part..]).step_by(per_scalar) {
                         to.0 = core::array::from_fn(|lane| from.0[lane] ^ unit.0[lane]);
                     }
@@ -71,6 +54,12 @@ impl<W: Word> Multiplier<W> {
     /// are left alone.
     #[inline]
     pub fn combine(&self, matrix: &PackedMatrix, first_row: usize, scalars: &[W], out: &mut [W]) {
+        let matrix = match &matrix.0 {
+            Packing::Panels(panels) => panels,
+            Packing::Planes(planes) => {
+                return vectorize!(self.backend, simd => slices::combine_planes(simd, self, planes, first_row, scalars, out), else ());
+            }
+        };
         match matrix.groups {
             1 => self.combine_groups::<1>(matrix, first_row, scalars, out),
             2 => self.combine_groups::<2>(matrix, first_row, scalars, out),
@@ -82,7 +71,7 @@ impl<W: Word> Multiplier<W> {
     #[inline]
     fn combine_groups<const GROUPS: usize>(
         &self,
-        matrix: &PackedMatrix,
+        matrix: &Panels,
         first_row: usize,
         scalars: &[W],
         out: &mut [W],
@@ -99,6 +88,7 @@ impl<W: Word> Multiplier<W> {
         scalars: [&[W]; 2],
         columns: &[usize; GROUP],
     ) -> Option<[[W; GROUP]; 2]> {
+        let Packing::Panels(matrix) = &matrix.0 else { return None };
         if W::BYTES != 1 || matrix.bands.is_empty() {
             return None;
         }
@@ -127,10 +117,11 @@ impl<W: Word> Multiplier<W> {
 
 impl Multiplier<u8> {
     /// [`combine`](Self::combine) for a batch of vectors, end to end, with a scalar for every row.
-    /// `None` unless the matrix has 17 to 32 columns.
+    /// `None` unless the matrix is in nibbles and has 17 to 32 columns.
     #[inline]
     pub fn combine_batch(&self, matrix: &PackedMatrix, scalars: &[u8]) -> Option<[[u8; LANES]; BATCH]> {
-        if matrix.groups != 2 {
+        let Packing::Panels(matrix) = &matrix.0 else { return None };
+        if matrix.groups != 2 || self.backend.is_affine() {
             return None;
         }
         vectorize!(self.backend, simd => Some(slices::combine_batch(simd, self, matrix, scalars)), else None)
@@ -151,32 +142,10 @@ fn span(image: impl Fn(usize) -> u8) -> Block {
     block
 }
 
-impl PackedMatrix {
-    /// Packs `entries`, given row by row.
-    pub fn new<W: Word>(columns: usize, entries: &[W]) -> Self {
-        let rows = entries.len() / columns;
-        let groups = columns.div_ceil(GROUP).next_power_of_two().min(WIDE_PANEL / W::BYTES);
-        let panels = columns.div_ceil(groups * GROUP);
-        let mut blocks = vec![Block::default(); panels * rows * groups * W::BYTES];
-        for (row, entries) in entries.chunks(columns).enumerate() {
-            for (group, entries) in entries.chunks(GROUP).enumerate() {
-                let at = ((group / groups * rows + row) * groups + group % groups) * W::BYTES;
-                for (byte, block) in blocks[at..][..W::BYTES].iter_mut().enumerate() {
-                    let (low, high) = block.0.split_at_mut(GROUP);
-                    for ((entry, low), high) in entries.iter().zip(low).zip(high) {
-                        let value = (entry.index() >> (8 * byte)) as u8;
-                        (*low, *high) = (value & 15, value >> 4);
-                    }
-                }
-            }
-        }
-        let mut bands =
-            vec![[0; GROUP]; if groups == WIDE_PANEL { rows.div_ceil(GROUP) * columns } else { 0 }];
-        for (band, entries) in bands.chunks_mut(columns).zip(entries.chunks(GROUP * columns)) {
-            for (row, entries) in entries.chunks(columns).enumerate() {
-                band.iter_mut().zip(entries).for_each(|(column, entry)| column[row] = entry.index() as u8);
-            }
-        }
-        Self { blocks, rows, groups, columns, bands }
-    }
+/// The block of the same map for the affine instruction: its matrix, four times.
+fn bit_matrix(image: impl Fn(usize) -> u8) -> Block {
+    let images: [u8; 8] = core::array::from_fn(image);
+    let rows: [u8; 8] =
+        core::array::from_fn(|row| (0..8).fold(0, |bits, j| bits | (images[j] >> (7 - row) & 1) << j));
+    Block(core::array::from_fn(|lane| rows[lane % 8]))
 }

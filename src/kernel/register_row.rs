@@ -5,13 +5,14 @@ use core::marker::PhantomData;
 use fearless_simd::{prelude::*, u8x32};
 
 use super::lanes::{Planes, Tables, load_words, store_words, zero_mask};
+use super::unit::Unit;
 use super::{LANES, MAX_ROW_LANES, Multiplier, Row, RowTask, Word};
 
 /// A window on this keeps the first lanes of a vector and clears the rest.
 static PREFIX_MASKS: [[u8; LANES]; 2] = [[0xff; LANES], [0; LANES]];
 
 #[derive(Clone, Copy)]
-struct RegisterRow<'a, S: Simd, W, const N: usize> {
+struct RegisterRow<'a, S: Unit, W, const N: usize> {
     simd: S,
     tables: Tables<'a>,
     vectors: [Planes<S>; N],
@@ -19,7 +20,7 @@ struct RegisterRow<'a, S: Simd, W, const N: usize> {
 }
 
 #[inline(always)]
-pub(super) fn run<S: Simd, W: Word, T: RowTask<W>, const N: usize>(
+pub(super) fn run<S: Unit, W: Word, T: RowTask<W>, const N: usize>(
     simd: S,
     multiplier: &Multiplier<W>,
     task: T,
@@ -28,7 +29,7 @@ pub(super) fn run<S: Simd, W: Word, T: RowTask<W>, const N: usize>(
     task.run(RegisterRow { simd, tables: Tables::of(multiplier), vectors, word: PhantomData })
 }
 
-impl<S: Simd, W: Word, const N: usize> RegisterRow<'_, S, W, N> {
+impl<S: Unit, W: Word, const N: usize> RegisterRow<'_, S, W, N> {
     #[inline(always)]
     fn lane(&self, lane: usize) -> W {
         let [low, high] = self.vectors[0];
@@ -36,7 +37,7 @@ impl<S: Simd, W: Word, const N: usize> RegisterRow<'_, S, W, N> {
     }
 }
 
-impl<S: Simd, W: Word, const N: usize> Row<W> for RegisterRow<'_, S, W, N> {
+impl<S: Unit, W: Word, const N: usize> Row<W> for RegisterRow<'_, S, W, N> {
     #[inline(always)]
     fn zero(&self) -> Self {
         Self { vectors: [[u8x32::splat(self.simd, 0); 2]; N], ..*self }

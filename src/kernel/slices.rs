@@ -4,12 +4,14 @@ use alloc::vec::Vec;
 
 use fearless_simd::{prelude::*, u8x32};
 
-use super::lanes::{Planes, Tables, load, store_words, zero_mask};
-use super::multiplier::{BATCH, GROUP, WIDE_PANEL};
-use super::{Block, LANES, Multiplier, PackedMatrix, Word};
+use super::lanes::{Planes, Tables, load, look_up, store_words, zero_mask};
+use super::packed::{Panels, WIDE_PANEL};
+use super::planes::PlaneMatrix;
+use super::unit::Unit;
+use super::{BATCH, Block, LANES, Multiplier, Word};
 
 #[inline(always)]
-pub(super) fn mul_add<S: Simd, W: Word>(
+pub(super) fn mul_add<S: Unit, W: Word>(
     simd: S,
     multiplier: &Multiplier<W>,
     sum: &mut [W],
@@ -26,13 +28,13 @@ pub(super) fn mul_add<S: Simd, W: Word>(
     done
 }
 
-/// Each sum keeps the products of the low nibbles in one half and of the high ones in the other, so
-/// a scalar costs one table load. The halves are added at the end.
+/// With shuffles, each sum keeps the products of the low nibbles in one half and of the high ones in
+/// the other, so a scalar costs one table load. The halves are added at the end.
 #[inline(always)]
-pub(super) fn combine<S: Simd, W: Word, const GROUPS: usize>(
+pub(super) fn combine<S: Unit, W: Word, const GROUPS: usize>(
     simd: S,
     multiplier: &Multiplier<W>,
-    matrix: &PackedMatrix,
+    matrix: &Panels,
     first_row: usize,
     scalars: &[W],
     mut out: &mut [W],
@@ -43,21 +45,38 @@ pub(super) fn combine<S: Simd, W: Word, const GROUPS: usize>(
     while panel < matrix.blocks.len() && !out.is_empty() {
         let mut sums = [[u8x32::splat(simd, 0); 2]; GROUPS];
         add_rows(simd, tables, &mut sums, scalars, &matrix.blocks[panel + first_row * stride..]);
-        for pair in 0..GROUPS.div_ceil(2) {
-            let (now, later) = out.split_at_mut(out.len().min(2 * GROUP));
-            store_words(finish_pair(simd, &sums, pair), now);
+        for i in 0..if S::AFFINE { GROUPS } else { GROUPS.div_ceil(2) } {
+            let (now, later) = out.split_at_mut(out.len().min(LANES));
+            store_words(if S::AFFINE { sums[i] } else { finish_pair(simd, &sums, i) }, now);
             out = later;
         }
         panel += matrix.rows * stride;
     }
 }
 
+#[inline(always)]
+pub(super) fn combine_planes<S: Unit, W: Word>(
+    simd: S,
+    multiplier: &Multiplier<W>,
+    matrix: &PlaneMatrix,
+    first_row: usize,
+    scalars: &[W],
+    out: &mut [W],
+) {
+    // No other case has such a matrix, and so none is compiled.
+    if S::AFFINE && W::BYTES == 1 {
+        let (sums, len) =
+            (matrix.combine(simd, Tables::of(multiplier), first_row, scalars), out.len().min(LANES));
+        store_words([sums; 2], &mut out[..len]);
+    }
+}
+
 /// [`combine`] on a matrix of two groups, for several vectors of scalars that share each load of a row.
 #[inline(always)]
-pub(super) fn combine_batch<S: Simd>(
+pub(super) fn combine_batch<S: Unit>(
     simd: S,
     multiplier: &Multiplier<u8>,
-    matrix: &PackedMatrix,
+    matrix: &Panels,
     scalars: &[u8],
 ) -> [[u8; LANES]; BATCH] {
     let (tables, rows) = (Tables::of(multiplier), &matrix.blocks.as_chunks::<2>().0[..matrix.rows]);
@@ -83,7 +102,7 @@ pub(super) fn combine_batch<S: Simd>(
 }
 
 #[inline(always)]
-fn add_rows<S: Simd, W: Word, const GROUPS: usize>(
+fn add_rows<S: Unit, W: Word, const GROUPS: usize>(
     simd: S,
     tables: Tables<'_>,
     sums: &mut [Planes<S>; GROUPS],
@@ -109,14 +128,14 @@ fn add_rows<S: Simd, W: Word, const GROUPS: usize>(
 
 /// The 32 results that two neighbouring sums hold.
 #[inline(always)]
-fn finish_pair<S: Simd, const GROUPS: usize>(simd: S, sums: &[Planes<S>; GROUPS], pair: usize) -> Planes<S> {
+fn finish_pair<S: Unit, const GROUPS: usize>(simd: S, sums: &[Planes<S>; GROUPS], pair: usize) -> Planes<S> {
     let (first, second) =
         (sums[2 * pair], if GROUPS == 1 { [u8x32::splat(simd, 0); 2] } else { sums[2 * pair + 1] });
     [add_halves(first[0], second[0]), add_halves(first[1], second[1])]
 }
 
 #[inline(always)]
-fn add_row<S: Simd, W: Word, const GROUPS: usize>(
+fn add_row<S: Unit, W: Word, const GROUPS: usize>(
     simd: S,
     tables: Tables<'_>,
     sums: &mut [Planes<S>; GROUPS],
@@ -131,20 +150,20 @@ fn add_row<S: Simd, W: Word, const GROUPS: usize>(
         for output in 0..W::BYTES {
             let table = tables.paired(simd, scalar, output, input);
             for (group, sum) in sums.iter_mut().enumerate() {
-                sum[output] ^= table.swizzle_dyn_within_blocks(load(simd, &row[group * W::BYTES + input]));
+                sum[output] ^= look_up(table, load(simd, &row[group * W::BYTES + input]));
             }
         }
     }
 }
 
 #[inline(always)]
-fn add_halves<S: Simd>(first: u8x32<S>, second: u8x32<S>) -> u8x32<S> {
+fn add_halves<S: Unit>(first: u8x32<S>, second: u8x32<S>) -> u8x32<S> {
     let ((a, b), (c, d)) = (first.split(), second.split());
     a.combine(c) ^ b.combine(d)
 }
 
 #[inline(always)]
-pub(super) fn find_zeros<S: Simd, W: Word>(simd: S, values: &[W], len: usize, indices: &mut Vec<usize>) {
+pub(super) fn find_zeros<S: Unit, W: Word>(simd: S, values: &[W], len: usize, indices: &mut Vec<usize>) {
     // Zeros fall at random, so a loop over each mask would end in a misprediction. The masks of
     // 256 values are read as one number instead.
     let vectors = &values.as_chunks::<LANES>().0[..len.div_ceil(LANES)];
@@ -158,7 +177,7 @@ pub(super) fn find_zeros<S: Simd, W: Word>(simd: S, values: &[W], len: usize, in
 }
 
 #[inline(always)]
-fn list_zeros<S: Simd, W: Word>(
+fn list_zeros<S: Unit, W: Word>(
     simd: S,
     vectors: &[[W; LANES]],
     first: usize,

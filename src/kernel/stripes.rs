@@ -9,11 +9,14 @@
 use alloc::vec::Vec;
 
 #[cfg(feature = "simd")]
-use fearless_simd::{prelude::*, u8x32};
+use fearless_simd::prelude::*;
 
-#[cfg(feature = "simd")]
-use super::lanes::{ByteMap, Nibbles};
 use super::{Backend, Block, LANES, Multiplier};
+#[cfg(feature = "simd")]
+use super::{
+    lanes::{ByteMap, Operand},
+    unit::Unit,
+};
 
 /// Outputs in one pass over the inputs.
 const GROUP: usize = 4;
@@ -122,17 +125,10 @@ impl Pass<'_> {
         outputs: &mut [&mut [u8]],
         span: Span,
     ) -> bool {
-        let vector_outputs = &mut *outputs;
-        let (done, any) = vectorize!(self.backend, simd => {
-            let progress = self.vectors::<_, OUTPUTS, VECTORS, PAIRED>(simd, vector_outputs, span, (0, false));
-            self.vectors::<_, OUTPUTS, 1, false>(simd, vector_outputs, span, progress)
-        }, else (0, false));
-        any | (done < span.len
-            && self.bytes(
-                OUTPUTS,
-                outputs,
-                Span { from: span.from + done, to: span.to + done, len: span.len - done },
-            ))
+        vectorize!(self.backend, simd => {
+            let progress = self.vectors::<_, OUTPUTS, VECTORS, PAIRED>(simd, outputs, span, (0, false));
+            self.vectors::<_, OUTPUTS, 1, false>(simd, outputs, span, progress).1
+        }, else self.bytes(OUTPUTS, outputs, span))
     }
 
     fn bytes(self, count: usize, outputs: &mut [&mut [u8]], span: Span) -> bool {
@@ -154,21 +150,23 @@ impl Pass<'_> {
         any != 0
     }
 
-    /// Takes whole steps from `done` on. Returns how far that reached, and whether any sum is not zero.
+    /// Takes whole steps from `done` on; with single vectors, a last partial one too. Returns how far
+    /// that reached, and whether any sum is not zero.
     #[cfg(feature = "simd")]
     #[inline(always)]
-    fn vectors<S: Simd, const OUTPUTS: usize, const VECTORS: usize, const PAIRED: bool>(
+    fn vectors<S: Unit, const OUTPUTS: usize, const VECTORS: usize, const PAIRED: bool>(
         self,
         simd: S,
         outputs: &mut [&mut [u8]],
         span: Span,
         (mut done, mut any): (usize, bool),
     ) -> (usize, bool) {
-        let (step, zero) = (VECTORS * LANES, u8x32::splat(simd, 0));
+        let (step, zero) = (VECTORS * S::Wide::LEN, S::Wide::splat(simd, 0));
         let (addends, mut outputs) =
             (self.addends.first_chunk::<OUTPUTS>(), outputs.first_chunk_mut::<OUTPUTS>());
-        while done + step <= span.len {
-            let (from, mut sums) = (span.from + done, [[zero; VECTORS]; OUTPUTS]);
+        while done + if VECTORS == 1 { 1 } else { step } <= span.len {
+            let len = if VECTORS == 1 { step.min(span.len - done) } else { step };
+            let (window, mut sums) = ((span.from + done, len), [[zero; VECTORS]; OUTPUTS]);
             if PAIRED {
                 // Two loops, since one would run out of registers.
                 let pairs = self.inputs.as_chunks().0.iter().zip(self.paired_blocks.as_chunks::<OUTPUTS>().0);
@@ -177,15 +175,15 @@ impl Pass<'_> {
                         simd,
                         &mut sums,
                         blocks,
-                        load_vectors(simd, y, from),
+                        load_vectors(simd, y, window),
                     );
                 }
                 for ([x, y], blocks) in pairs {
-                    let sum = add(load_vectors(simd, x, from), load_vectors(simd, y, from));
+                    let sum = add::<S, VECTORS>(load_vectors(simd, x, window), load_vectors(simd, y, window));
                     add_products::<_, OUTPUTS, VECTORS, 1>(simd, &mut sums, blocks, sum);
                 }
                 for [first, both] in sums.as_chunks_mut().0 {
-                    *both = add(*both, *first);
+                    *both = add::<S, VECTORS>(*both, *first);
                 }
             } else {
                 for (input, blocks) in self.inputs.iter().zip(self.blocks.as_chunks::<OUTPUTS>().0) {
@@ -193,20 +191,24 @@ impl Pass<'_> {
                         simd,
                         &mut sums,
                         blocks,
-                        load_vectors(simd, input, from),
+                        load_vectors(simd, input, window),
                     );
                 }
             }
             if let Some(addends) = addends {
                 for j in 0..OUTPUTS {
-                    sums[j] = add(sums[j], load_vectors(simd, addends[j], from));
+                    sums[j] = add::<S, VECTORS>(sums[j], load_vectors(simd, addends[j], window));
                 }
             }
             if let Some(outputs) = &mut outputs {
                 for j in 0..OUTPUTS {
-                    let output = &mut outputs[j][span.to + done..][..step];
+                    let output = &mut outputs[j][span.to + done..][..len];
+                    if len < step {
+                        output.copy_from_slice(&sums[j][0].as_slice()[..len]);
+                        continue;
+                    }
                     for v in 0..VECTORS {
-                        sums[j][v].store_slice(&mut output[v * LANES..][..LANES]);
+                        sums[j][v].store_slice(&mut output[v * S::Wide::LEN..][..S::Wide::LEN]);
                     }
                 }
             }
@@ -225,20 +227,28 @@ impl Pass<'_> {
 
 #[cfg(feature = "simd")]
 #[inline(always)]
-fn load_vectors<S: Simd, const VECTORS: usize>(simd: S, row: &[u8], from: usize) -> [u8x32<S>; VECTORS] {
-    let (bytes, mut vectors) = (&row[from..from + VECTORS * LANES], [u8x32::splat(simd, 0); VECTORS]);
+fn load_vectors<S: Unit, const VECTORS: usize>(
+    simd: S,
+    row: &[u8],
+    (from, len): (usize, usize),
+) -> [S::Wide; VECTORS] {
+    let (bytes, mut vectors) = (&row[from..from + len], [S::Wide::splat(simd, 0); VECTORS]);
+    if len < S::Wide::LEN {
+        vectors[0].as_mut_slice()[..len].copy_from_slice(bytes);
+        return vectors;
+    }
     for (v, vector) in vectors.iter_mut().enumerate() {
-        *vector = u8x32::from_slice(simd, &bytes[v * LANES..][..LANES]);
+        *vector = S::Wide::from_slice(simd, &bytes[v * S::Wide::LEN..][..S::Wide::LEN]);
     }
     vectors
 }
 
 #[cfg(feature = "simd")]
 #[inline(always)]
-fn add<S: Simd, const VECTORS: usize>(
-    mut a: [u8x32<S>; VECTORS],
-    b: [u8x32<S>; VECTORS],
-) -> [u8x32<S>; VECTORS] {
+fn add<S: Unit, const VECTORS: usize>(
+    mut a: [S::Wide; VECTORS],
+    b: [S::Wide; VECTORS],
+) -> [S::Wide; VECTORS] {
     for v in 0..VECTORS {
         a[v] ^= b[v];
     }
@@ -248,20 +258,20 @@ fn add<S: Simd, const VECTORS: usize>(
 /// The first sum of every `RUN` gets `input` times the last block of that run.
 #[cfg(feature = "simd")]
 #[inline(always)]
-fn add_products<S: Simd, const OUTPUTS: usize, const VECTORS: usize, const RUN: usize>(
+fn add_products<S: Unit, const OUTPUTS: usize, const VECTORS: usize, const RUN: usize>(
     simd: S,
-    sums: &mut [[u8x32<S>; VECTORS]; OUTPUTS],
+    sums: &mut [[S::Wide; VECTORS]; OUTPUTS],
     blocks: &[Block; OUTPUTS],
-    input: [u8x32<S>; VECTORS],
+    input: [S::Wide; VECTORS],
 ) {
-    let mut nibbles = [Nibbles::of(input[0]); VECTORS];
+    let mut operands = [Operand::of(input[0]); VECTORS];
     for v in 1..VECTORS {
-        nibbles[v] = Nibbles::of(input[v]);
+        operands[v] = Operand::of(input[v]);
     }
     for run in 0..OUTPUTS / RUN {
         let map = ByteMap::new(simd, &blocks[run * RUN + RUN - 1]);
-        for (sum, nibbles) in sums[run * RUN].iter_mut().zip(nibbles) {
-            *sum ^= map.apply(nibbles);
+        for (sum, operands) in sums[run * RUN].iter_mut().zip(operands) {
+            *sum ^= map.apply(operands);
         }
     }
 }

@@ -4,7 +4,7 @@
 //! the m shards outside the base, except on the target t: y_t = Σ_base u_i · y_i · P(i) / (u_t · P(t)).
 //! No matrix is ever inverted.
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
 use crate::field::{Field, Gf256, ratio};
 use crate::kernel::{AdditiveTransform, Span, StripeMatrix};
@@ -91,10 +91,11 @@ impl Interpolation {
         const TILE: usize = AdditiveTransform::TILE;
         let mut differs = false;
         if let Some((transform, finish, sum_count)) = self.transformed.as_ref().filter(|_| span.len >= TILE) {
-            let (mut scratch, mut sums) = (transform.scratch(), vec![[0; TILE]; *sum_count]);
+            let (mut scratch, mut sums) = (transform.lines(), transform.lines());
+            sums.truncate(*sum_count);
             while span.len >= TILE {
                 transform.apply(base, span.from, &mut scratch, &mut sums);
-                let sums: Vec<&[u8]> = sums.iter().map(|sum| &sum[..]).collect();
+                let sums: Vec<&[u8]> = sums.iter().map(|sum| &sum.0[..]).collect();
                 let addends: Vec<&[u8]> = addends.iter().map(|addend| &addend[span.from..]).collect();
                 differs |= finish.apply(&sums, &addends, outputs, Span { from: 0, to: span.to, len: TILE });
                 span = Span { from: span.from + TILE, to: span.to + TILE, len: span.len - TILE };

@@ -1,0 +1,80 @@
+//! Every backend against plain arithmetic. Here alone they include a model of AVX-512, so that its
+//! loops are tested on CPUs without it.
+
+use alloc::{vec, vec::Vec};
+
+use super::Backend;
+use crate::ReedSolomon;
+use crate::faults::Rng;
+use crate::field::{Element, Field, FiniteField, Gf2m};
+use crate::shards::ShardCode;
+
+fn elements<W: Element>(field: &Gf2m<W>, rng: &mut Rng, len: usize) -> Vec<W> {
+    (0..len).map(|_| W::from_index(rng.below(field.size()) as usize)).collect()
+}
+
+fn check_products<W: Element>(m: u32, backend: Backend) {
+    let (field, mut rng) = (Gf2m::<W>::new(m).unwrap().with_backend(backend), Rng::new(m.into()));
+    for (rows, columns) in [(3, 7), (17, 1), (24, 32), (27, 17), (18, 33), (5, 100), (4, 300)] {
+        let entries = elements(&field, &mut rng, rows * columns);
+        let table = field.table(columns, entries.clone());
+        for (first, end) in (0..rows).flat_map(|first| (first..=rows).map(move |end| (first, end))) {
+            let (scalars, mut product) =
+                (elements(&field, &mut rng, end - first), vec![field.one(); columns]);
+            field.combine(&table, first, &scalars, &mut product);
+            let column =
+                |j: usize| Vec::from_iter(entries[first * columns + j..].iter().step_by(columns).copied());
+            let expected = Vec::from_iter((0..columns).map(|j| field.dot(&scalars, &column(j))));
+            assert_eq!(product, expected, "{backend}, m = {m}, rows {first}..{end} of {rows} × {columns}");
+        }
+    }
+}
+
+#[test]
+fn any_run_of_rows_times_a_vector() {
+    for backend in Backend::available() {
+        check_products::<u8>(8, backend);
+        check_products::<u8>(5, backend);
+        check_products::<u16>(13, backend);
+    }
+}
+
+fn check_decoding<W: Element>(m: u32, n: usize, k: usize) {
+    let (field, mut rng) = (Gf2m::<W>::new(m).unwrap(), Rng::new(n as u64));
+    let code = |backend| ReedSolomon::builder(field.clone().with_backend(backend), n, k).build().unwrap();
+    let sent = code(Backend::scalar()).encode(&elements(&field, &mut rng, k)).unwrap();
+    for backend in Backend::available() {
+        let mut word = sent.clone();
+        word.iter_mut().step_by(2).take((n - k) / 2).for_each(|symbol| *symbol = *symbol ^ field.primitive());
+        assert_eq!(code(backend).decode(&mut word).unwrap().errors(), (n - k) / 2, "{backend}");
+        assert_eq!(word, sent, "{backend}");
+    }
+}
+
+#[test]
+fn words_are_mended() {
+    for (n, k) in [(255, 223), (255, 191), (26, 19), (140, 100)] {
+        check_decoding::<u8>(8, n, k);
+        check_decoding::<u16>(10, 2 * n, n + k);
+    }
+}
+
+#[test]
+fn stripes_have_the_scalar_parity() {
+    for (data, parity, len) in
+        [(10, 4, 1), (10, 4, 357), (5, 3, 191), (6, 2, 320), (3, 1, 577), (100, 28, 600)]
+    {
+        let (code, mut rng) = (ShardCode::new(data, parity).unwrap(), Rng::new(len as u64));
+        let mut junk = vec![vec![0; len]; data + parity];
+        junk.iter_mut().for_each(|shard| rng.fill(shard));
+        let mut sent = junk.clone();
+        code.clone().with_backend(Backend::scalar()).encode(&mut sent).unwrap();
+        for backend in Backend::available() {
+            let (code, mut shards) = (code.clone().with_backend(backend), junk.clone());
+            code.encode(&mut shards).unwrap();
+            assert!(shards == sent && code.verify(&shards).unwrap(), "{backend}, {data}+{parity} of {len}");
+            shards[data][len - 1] ^= 1;
+            assert!(!code.verify(&shards).unwrap(), "{backend}, {data}+{parity} of {len}");
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! What differs between instruction sets: the widest vector, and how a linear map meets a byte.
+
+use fearless_simd::{prelude::*, u8x16, u8x32, u8x64};
+
+/// An instruction set that the loops run on.
+pub trait Unit: Simd {
+    /// Whether a map is an 8 × 8 matrix of bits and takes one instruction, and not two shuffles.
+    const AFFINE: bool = false;
+
+    /// The vector for long rows.
+    type Wide: Vector<Self>;
+
+    /// Each byte times the matrix in the same eight lanes of `matrices`, whose byte 7 − i selects
+    /// the bits that add up to bit i. The default is a slow model of the instruction.
+    #[inline(never)]
+    fn affine_32(self, bytes: u8x32<Self>, matrices: u8x32<Self>) -> u8x32<Self> {
+        let bit = |lane: usize, i: usize| (matrices[(lane | 7) - i] & bytes[lane]).count_ones() as u8 & 1;
+        u8x32::from_fn(self, |lane| (0..8).fold(0, |byte, i| byte | bit(lane, i) << i))
+    }
+
+    /// Likewise on 64 lanes.
+    #[inline(never)]
+    fn affine_64(self, bytes: u8x64<Self>, matrices: u8x64<Self>) -> u8x64<Self> {
+        let (bytes, matrices) = (bytes.split(), matrices.split());
+        self.affine_32(bytes.0, matrices.0).combine(self.affine_32(bytes.1, matrices.1))
+    }
+}
+
+#[inline(always)]
+pub(super) fn is_affine<S: Unit>(_: S) -> bool {
+    S::AFFINE
+}
+
+/// 32 or 64 bytes.
+pub trait Vector<S: Simd>: SimdInt<S, Element = u8, ByteVector = Self, Block = u8x16<S>> {
+    /// See [`Unit::affine_32`].
+    fn affine(self, matrices: Self) -> Self;
+}
+
+impl<S: Unit> Vector<S> for u8x32<S> {
+    #[inline(always)]
+    fn affine(self, matrices: Self) -> Self {
+        self.simd.affine_32(self, matrices)
+    }
+}
+
+impl<S: Unit> Vector<S> for u8x64<S> {
+    #[inline(always)]
+    fn affine(self, matrices: Self) -> Self {
+        self.simd.affine_64(self, matrices)
+    }
+}
+
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+mod x86 {
+    #[cfg(target_arch = "x86")]
+    use core::arch::x86::*;
+    #[cfg(target_arch = "x86_64")]
+    use core::arch::x86_64::*;
+
+    use fearless_simd::{Avx2, Avx512, Sse4_2, kernel, prelude::*, u8x32, u8x64};
+
+    use super::Unit;
+
+    impl Unit for Sse4_2 {
+        type Wide = u8x32<Self>;
+    }
+
+    impl Unit for Avx2 {
+        type Wide = u8x32<Self>;
+    }
+
+    impl Unit for Avx512 {
+        const AFFINE: bool = true;
+        type Wide = u8x64<Self>;
+
+        #[inline(always)]
+        fn affine_32(self, bytes: u8x32<Self>, matrices: u8x32<Self>) -> u8x32<Self> {
+            kernel!(
+                #[inline(always)]
+                fn affine(_token: Avx512, bytes: __m256i, matrices: __m256i) -> __m256i {
+                    _mm256_gf2p8affine_epi64_epi8::<0>(bytes, matrices)
+                }
+            );
+            affine(self, bytes.into(), matrices.into()).simd_into(self)
+        }
+
+        #[inline(always)]
+        fn affine_64(self, bytes: u8x64<Self>, matrices: u8x64<Self>) -> u8x64<Self> {
+            kernel!(
+                #[inline(always)]
+                fn affine(_token: Avx512, bytes: __m512i, matrices: __m512i) -> __m512i {
+                    _mm512_gf2p8affine_epi64_epi8::<0>(bytes, matrices)
+                }
+            );
+            affine(self, bytes.into(), matrices.into()).simd_into(self)
+        }
+    }
+}
+
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+impl Unit for fearless_simd::Neon {
+    type Wide = u8x32<Self>;
+}
+
+/// Takes AVX-512's paths, at its width, on any CPU.
+#[cfg(test)]
+impl Unit for fearless_simd::Fallback {
+    const AFFINE: bool = true;
+    type Wide = u8x64<Self>;
+}
