@@ -54,6 +54,15 @@ impl AnyCode {
     }
 }
 
+/// Has the same code and settings, and buffers of its own.
+impl Clone for AnyDecoder {
+    fn clone(&self) -> Self {
+        let mut decoder = self.code.decoder();
+        *decoder.settings() = by_family!(&self.typed, Typed, rs => rs.0.settings, bch => bch.0.settings);
+        decoder
+    }
+}
+
 impl AnyDecoder {
     /// Solves the key equation with `solver`. The answers are the same.
     #[must_use]

@@ -31,6 +31,13 @@ pub struct ReedSolomonDecoder<F: FiniteField = Gf256> {
     pub(super) report: Report<F::Elem>,
 }
 
+/// Has the same code and settings, and buffers of its own.
+impl<F: FiniteField> Clone for ReedSolomonDecoder<F> {
+    fn clone(&self) -> Self {
+        Self { settings: self.settings, ..self.code.decoder() }
+    }
+}
+
 impl<F: FiniteField> ReedSolomonDecoder<F> {
     pub(super) fn new(code: ReedSolomon<F>) -> Self {
         let space = Workspace::new(code.grs());

@@ -18,14 +18,17 @@ fn a_decoder_allocates_nothing_per_word() {
         let sent = code.encode(&symbols(&mut rng, code.message_len(), code.alphabet_size())).unwrap();
         let capacity = code.syndrome_count();
         for solver in Solver::ALL {
-            let mut decoder = code.decoder().with_solver(solver);
+            let decoder = code.decoder().with_solver(solver);
+            let mut decoders = [decoder.clone(), decoder];
             for (errors, erasures) in
                 [(0, 0), (1, 0), (capacity / 2, 0), (2, capacity - 4), (0, capacity), (capacity, 0)]
             {
-                let (mut word, erased) = damage(&code, &sent, errors, erasures, &mut rng);
-                let erased = erased.repeat(5);
+                let (word, erased) = damage(&code, &sent, errors, erasures, &mut rng);
+                let (mut words, erased) = ([word.clone(), word], erased.repeat(5));
                 let used = allocation_counter::measure(|| {
-                    assert_eq!(decoder.decode(&mut word, &erased).is_ok(), errors < capacity);
+                    for (decoder, word) in decoders.iter_mut().zip(&mut words) {
+                        assert_eq!(decoder.decode(word, &erased).is_ok(), errors < capacity);
+                    }
                 });
                 assert_eq!(used.count_total, 0, "{spec}, {solver}, {errors} errors, {erasures} erasures");
             }

@@ -217,3 +217,15 @@ fn codes_cross_threads() {
     let mut decoder = shareable(code.decoder());
     assert!(std::thread::spawn(move || decoder.decode(&mut [0; 40], &[]).is_ok()).join().unwrap());
 }
+
+#[test]
+fn a_cloned_decoder_keeps_its_limit() {
+    let (rs, bch) = (ReedSolomon::new(7, 3).unwrap(), keyeq::Bch::new(8, 2).unwrap());
+    let refusal = Some(DecodeError::from(Uncorrectable::OverLimit { errors: 1, limit: 0 }));
+    let mut decoder = rs.decoder().with_max_errors(0).clone();
+    assert_eq!(decoder.decode(&mut [1, 0, 0, 0, 0], &[]).err(), refusal);
+    let mut decoder = bch.decoder().with_max_errors(0).clone();
+    assert_eq!(decoder.decode_split(&mut [1], &mut [0; 2], &[]).err(), refusal);
+    let mut decoder = AnyCode::from(rs).decoder().with_max_errors(0).clone();
+    assert_eq!(decoder.decode(&mut [1, 0, 0, 0, 0], &[]).err(), refusal);
+}

@@ -31,6 +31,13 @@ pub struct BchDecoder {
     report: Report<u8>,
 }
 
+/// Has the same code and settings, and buffers of its own.
+impl Clone for BchDecoder {
+    fn clone(&self) -> Self {
+        Self { settings: self.settings, ..self.code.decoder() }
+    }
+}
+
 impl BchDecoder {
     pub(super) fn new(code: Bch) -> Self {
         let parts = &*code.0;
