@@ -60,8 +60,14 @@ impl PlaneMatrix {
             add_band(simd, &mut sums, eight << (first % 8 * 8), &bands[0]);
             bands = &bands[1..];
         }
-        for (eight, band) in whole.iter().zip(bands) {
-            add_band(simd, &mut sums, read_eight(eight), band);
+        // Two at a time, since one instruction adds three vectors.
+        let (pairs, single) = whole.as_chunks::<2>();
+        for (pair, bands) in pairs.iter().zip(bands.as_chunks::<2>().0) {
+            add_band(simd, &mut sums, read_eight(&pair[0]), &bands[0]);
+            add_band(simd, &mut sums, read_eight(&pair[1]), &bands[1]);
+        }
+        if let [eight] = single {
+            add_band(simd, &mut sums, read_eight(eight), &bands[whole.len() - 1]);
         }
         if !tail.is_empty() {
             add_band(simd, &mut sums, to_integer(tail), &bands[whole.len()]);

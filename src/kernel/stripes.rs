@@ -15,7 +15,7 @@ use super::{Backend, Block, LANES, Multiplier};
 #[cfg(feature = "simd")]
 use super::{
     lanes::{ByteMap, Operand},
-    unit::Unit,
+    unit::{Unit, is_affine},
 };
 
 /// Outputs in one pass over the inputs.
@@ -52,12 +52,18 @@ impl StripeMatrix {
         inputs: usize,
         entry: impl Fn(usize, usize) -> u8,
     ) -> Self {
-        let lay_out = |input_step: usize, scalar: &dyn Fn(usize, usize) -> u8| {
+        let mut entries = Vec::with_capacity(outputs * inputs);
+        (0..outputs).for_each(|j| entries.extend((0..inputs).map(|i| entry(j, i))));
+        let entry = |j: usize, i: usize| entries[j * inputs + i];
+        let lay_out = |paired: bool| {
+            let a_or_c =
+                |j: usize, i: usize| entry(j, i) ^ if paired && j % 2 == 1 { entry(j - 1, i) } else { 0 };
+            let input_step = 1 + usize::from(paired);
             let mut blocks = Vec::with_capacity(outputs * inputs / input_step);
             for group in (0..outputs).step_by(GROUP).map(|first| first..outputs.min(first + GROUP)) {
                 for input in (0..inputs).step_by(input_step) {
                     blocks.extend(
-                        group.clone().map(|output| multiplier.blocks[usize::from(scalar(output, input))]),
+                        group.clone().map(|output| multiplier.blocks[usize::from(a_or_c(output, input))]),
                     );
                 }
             }
@@ -65,9 +71,9 @@ impl StripeMatrix {
         };
         let is_mirrored = |j: usize| (0..inputs).all(|i| entry(j, i) == entry(j + 1, i ^ 1));
         let is_paired = (outputs | inputs).is_multiple_of(2) && (0..outputs).step_by(2).all(is_mirrored);
-        let a_or_c = |j: usize, i: usize| entry(j, i) ^ if j % 2 == 1 { entry(j - 1, i) } else { 0 };
-        let paired_blocks = if is_paired { lay_out(2, &a_or_c) } else { Vec::new() };
-        Self { backend: multiplier.backend, blocks: lay_out(1, &entry), paired_blocks, inputs, outputs }
+
+        let paired_blocks = if is_paired { lay_out(true) } else { Vec::new() };
+        Self { backend: multiplier.backend, blocks: lay_out(false), paired_blocks, inputs, outputs }
     }
 
     /// `outputs[j] = addends[j] + Σ_i entry(j, i) · inputs[i]`. Returns whether any of that is not zero.
@@ -76,13 +82,14 @@ impl StripeMatrix {
     pub fn apply(&self, inputs: &[&[u8]], addends: &[&[u8]], outputs: &mut [&mut [u8]], span: Span) -> bool {
         // With several passes, a tile of the inputs should stay in the second-level cache.
         let tile = if self.outputs <= GROUP {
-            span.len.max(1)
+            span.len
         } else {
             ((1 << 17) / self.inputs).next_multiple_of(8 * LANES)
         };
-        let mut any = false;
-        for start in (0..span.len).step_by(tile) {
+        let (mut any, mut start) = (false, 0);
+        while start < span.len {
             let span = Span { from: span.from + start, to: span.to + start, len: tile.min(span.len - start) };
+            start += span.len;
             for group in (0..self.outputs).step_by(GROUP).map(|first| first..self.outputs.min(first + GROUP))
             {
                 let pass = Pass {
@@ -102,6 +109,7 @@ impl StripeMatrix {
                     (2, false) => pass.run::<2, 2, true>(outputs, span),
                     (3, _) => pass.run::<3, 2, false>(outputs, span),
                     (_, true) => pass.run::<4, 2, false>(outputs, span),
+
                     (_, false) => pass.run::<4, 2, true>(outputs, span),
                 };
             }
@@ -120,13 +128,18 @@ struct Pass<'a> {
 }
 
 impl Pass<'_> {
+    /// Shuffles leave registers for `VECTORS` of each row at a time, and the affine instruction for four.
     fn run<const OUTPUTS: usize, const VECTORS: usize, const PAIRED: bool>(
         self,
         outputs: &mut [&mut [u8]],
         span: Span,
     ) -> bool {
         vectorize!(self.backend, simd => {
-            let progress = self.vectors::<_, OUTPUTS, VECTORS, PAIRED>(simd, outputs, span, (0, false));
+            let progress = if is_affine(simd) {
+                self.vectors::<_, OUTPUTS, 4, PAIRED>(simd, outputs, span, (0, false))
+            } else {
+                self.vectors::<_, OUTPUTS, VECTORS, PAIRED>(simd, outputs, span, (0, false))
+            };
             self.vectors::<_, OUTPUTS, 1, false>(simd, outputs, span, progress).1
         }, else self.bytes(OUTPUTS, outputs, span))
     }
@@ -168,25 +181,41 @@ impl Pass<'_> {
             let len = if VECTORS == 1 { step.min(span.len - done) } else { step };
             let (window, mut sums) = ((span.from + done, len), [[zero; VECTORS]; OUTPUTS]);
             if PAIRED {
-                // Two loops, since one would run out of registers.
                 let pairs = self.inputs.as_chunks().0.iter().zip(self.paired_blocks.as_chunks::<OUTPUTS>().0);
-                for ([_, y], blocks) in pairs.clone() {
-                    add_products::<_, OUTPUTS, VECTORS, 2>(
-                        simd,
-                        &mut sums,
-                        blocks,
-                        load_vectors(simd, y, window),
-                    );
+                // Shuffles would run out of registers in one loop.
+                if !S::AFFINE {
+                    for ([_, y], blocks) in pairs.clone() {
+                        add_products::<_, OUTPUTS, VECTORS, 2>(
+                            simd,
+                            &mut sums,
+                            blocks,
+                            load_vectors(simd, y, window),
+                        );
+                    }
                 }
                 for ([x, y], blocks) in pairs {
-                    let sum = add::<S, VECTORS>(load_vectors(simd, x, window), load_vectors(simd, y, window));
+                    let y = load_vectors(simd, y, window);
+                    if S::AFFINE {
+                        add_products::<_, OUTPUTS, VECTORS, 2>(simd, &mut sums, blocks, y);
+                    }
+                    let sum = add::<S, VECTORS>(load_vectors(simd, x, window), y);
                     add_products::<_, OUTPUTS, VECTORS, 1>(simd, &mut sums, blocks, sum);
                 }
                 for [first, both] in sums.as_chunks_mut().0 {
                     *both = add::<S, VECTORS>(*both, *first);
                 }
             } else {
-                for (input, blocks) in self.inputs.iter().zip(self.blocks.as_chunks::<OUTPUTS>().0) {
+                let blocks = &self.blocks.as_chunks::<OUTPUTS>().0[..self.inputs.len()];
+                // Two at a time, since AVX-512 adds three vectors in one instruction.
+                let single = if S::AFFINE && VECTORS > 1 { self.inputs.len() % 2 } else { self.inputs.len() };
+                for ([x, y], [x_blocks, y_blocks]) in
+                    self.inputs[single..].as_chunks().0.iter().zip(blocks[single..].as_chunks().0)
+                {
+                    let (x, y) = (load_vectors(simd, x, window), load_vectors(simd, y, window));
+                    add_products::<_, OUTPUTS, VECTORS, 1>(simd, &mut sums, x_blocks, x);
+                    add_products::<_, OUTPUTS, VECTORS, 1>(simd, &mut sums, y_blocks, y);
+                }
+                for (input, blocks) in self.inputs[..single].iter().zip(blocks) {
                     add_products::<_, OUTPUTS, VECTORS, 1>(
                         simd,
                         &mut sums,

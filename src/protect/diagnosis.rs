@@ -269,14 +269,10 @@ impl<'a> Diagnosis<'a> {
         for (shard, new) in mended.bytes.chunks(shape.block_len).take(shape.data).enumerate() {
             let (block, old) = (row.block(shard), row.blocks[shard]);
             let (new, offset) = (&new[..shape.unpadded(block, new.len())], shape.offset(block));
-            if new != &old[..new.len()] {
-                let changes = || new.iter().zip(old).map(|(new, old)| new != old);
-                let (first, last) =
-                    (changes().position(|is_new| is_new), changes().rposition(|is_new| is_new));
-                outcome
-                    .damaged
-                    .push(offset + first.unwrap_or(0) as u64..offset + last.unwrap_or(0) as u64 + 1);
-                let changed = usize::from(changes().map(u16::from).sum::<u16>());
+            if let Some(span) = crate::shards::changed_span(&old[..new.len()], new) {
+                outcome.damaged.push(offset + span.start as u64..offset + span.end as u64);
+                let changed =
+                    usize::from(new.iter().zip(old).map(|(new, old)| u16::from(new != old)).sum::<u16>());
                 outcome.changed_bytes += changed as u64;
                 outcome.is_recognised =
                     outcome.is_recognised || 2 * changed < new.iter().filter(|&&byte| byte != 0).count();

@@ -2,7 +2,7 @@
 
 use alloc::{sync::Arc, vec::Vec};
 
-use super::interpolation::{Interpolation, product_of_differences};
+use super::interpolation::{Interpolation, all_but, by_role, product_of_differences};
 use super::repair::Repair;
 use super::{ShardError, ShardReport};
 use crate::field::{Backend, Field, Gf256, ratio};
@@ -240,14 +240,7 @@ impl ShardCode {
             return;
         }
         let (base, len) = (&self.present(missing)[..self.data_count], shards[0].len());
-        let (mut inputs, mut outputs) = (Vec::with_capacity(base.len()), Vec::with_capacity(targets.len()));
-        for (index, shard) in shards.iter_mut().enumerate() {
-            if targets.binary_search(&index).is_ok() {
-                outputs.push(&mut **shard);
-            } else if base.binary_search(&index).is_ok() {
-                inputs.push(&**shard);
-            }
-        }
+        let (inputs, mut outputs) = by_role(shards, base, targets);
         self.interpolation(base, targets).apply(&inputs, &[], &mut outputs, Span { from: 0, to: 0, len });
     }
 
@@ -256,7 +249,7 @@ impl ShardCode {
     }
 
     pub(super) fn present(&self, missing: &[usize]) -> Vec<usize> {
-        (0..self.shard_count()).filter(|shard| missing.binary_search(shard).is_err()).collect()
+        all_but(self.shard_count(), missing)
     }
 
     fn distinct(&self, missing: &[usize]) -> Result<Vec<usize>, ShardError> {

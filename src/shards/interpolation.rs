@@ -25,12 +25,35 @@ pub(super) fn product_of_differences(field: &Gf256, x: usize, points: impl IntoI
         .fold(1, |product, point| field.mul(&product, &((x ^ point) as u8)))
 }
 
+/// The indices below `count` that are not in `excluded`, which is ascending.
+pub(super) fn all_but(count: usize, excluded: &[usize]) -> Vec<usize> {
+    let (mut rest, mut excluded) = (Vec::with_capacity(count), excluded.iter().peekable());
+    rest.extend((0..count).filter(|index| excluded.next_if_eq(&index).is_none()));
+    rest
+}
+
+/// The shards of `base` to read and those of `targets` to write; both lists are ascending.
+pub(super) fn by_role<'a>(
+    shards: &'a mut [&mut [u8]],
+    base: &[usize],
+    targets: &[usize],
+) -> (Vec<&'a [u8]>, Vec<&'a mut [u8]>) {
+    let (mut inputs, mut outputs) = (Vec::with_capacity(base.len()), Vec::with_capacity(targets.len()));
+    for (index, shard) in shards.iter_mut().enumerate() {
+        if targets.get(outputs.len()) == Some(&index) {
+            outputs.push(&mut **shard);
+        } else if base.get(inputs.len()) == Some(&index) {
+            inputs.push(&**shard);
+        }
+    }
+    (inputs, outputs)
+}
+
 impl Interpolation {
     /// `base` is ascending, and no target is in it. `multipliers` are the u_i of all shards.
     pub fn new(field: &Gf256, multipliers: &[u8], base: &[usize], targets: &[usize]) -> Self {
         let tables = field.multiplier();
-        let others: Vec<usize> =
-            (0..multipliers.len()).filter(|shard| base.binary_search(shard).is_err()).collect();
+        let others = all_but(multipliers.len(), base);
         let vanishing = |x: usize| product_of_differences(field, x, others.iter().copied());
         let weights = |shards: &[usize]| {
             Vec::from_iter(shards.iter().map(|&i| field.mul(&multipliers[i], &vanishing(i))))

@@ -25,4 +25,6 @@ mod residuals;
 
 pub use code::{ShardCode, ShardFormat};
 pub use error::ShardError;
+#[cfg(feature = "protect")]
+pub(crate) use report::changed_span;
 pub use report::{CorruptShard, ShardReport};

@@ -1,22 +1,25 @@
 //! Mending the shards that are present.
 //!
-//! Shards that are corrupt from end to end are located in the first and last tiles. If the others
-//! then agree throughout, those are rebuilt as erasures. All other damage goes through the residuals.
+//! Shards that are corrupt from end to end are located in the first tile and the last columns. If the
+//! others then agree throughout, those are rebuilt as erasures. All other damage goes through the
+//! residuals.
 
 use alloc::{sync::Arc, vec, vec::Vec};
 use core::ops::Range;
 
-use super::interpolation::{Interpolation, product_of_differences};
+use super::interpolation::{Interpolation, by_role, product_of_differences};
 use super::locate::{Fix, Locator};
-use super::report::extend_ranges;
+use super::report::{changed_span, extend_ranges};
 use super::residuals::{Residuals, TILE, by_tile};
 use super::{CorruptShard, ShardCode, ShardError, ShardReport};
 use crate::field::{Field, Gf256};
-use crate::kernel::Span;
+use crate::kernel::{AdditiveTransform, Span};
 use crate::pipeline::Grs;
 
 /// Shorter shards gain nothing by sampling.
 const MIN_SAMPLED_LEN: usize = 4 * TILE;
+/// The fewest columns that every kernel takes at full speed.
+const EDGE: usize = AdditiveTransform::TILE;
 
 pub(super) struct Repair<'a> {
     code: &'a ShardCode,
@@ -86,8 +89,8 @@ impl<'a> Repair<'a> {
     fn corrupt_throughout(&self, shards: &[&mut [u8]]) -> Option<(Vec<usize>, Vec<usize>)> {
         let len = Some(shards[0].len()).filter(|&len| len >= MIN_SAMPLED_LEN)?;
         let ends = self
-            .residuals(shards, [0..TILE, len - TILE..len].into_iter())
-            .filter(|ends| ends.len() == 2 * TILE)?;
+            .residuals(shards, [0..TILE, len - EDGE..len].into_iter())
+            .filter(|ends| ends.len() == TILE + EDGE)?;
         let fixes = self.locator(&ends).locate(self.code.joint).ok()?;
         let [Fix::Stretch(stretch)] = &fixes[..] else { return None };
         let corrupt = Vec::from_iter(stretch.1.iter().map(|&position| self.present[position]));
@@ -98,27 +101,49 @@ impl<'a> Repair<'a> {
         predictor.agrees(&base, &checked).then_some((corrupt, sound))
     }
 
+    /// Changes within a tile are reported as one range, so where both edges of a tile change, nothing
+    /// between them needs comparing and it is rebuilt in place.
     fn overwrite(&self, shards: &mut [&mut [u8]], corrupt: &[usize], base: &[usize]) -> Vec<CorruptShard> {
-        let (rebuilder, mut scratch) =
-            (self.code.interpolation(base, corrupt), vec![0; corrupt.len() * TILE]);
+        let (rebuilder, len) = (self.code.interpolation(base, corrupt), shards[0].len());
+        let (inputs, mut outputs) = by_role(shards, base, corrupt);
+        let mut scratch = vec![0; corrupt.len() * TILE];
+        let mut rebuilt = Vec::from_iter(scratch.chunks_mut(TILE));
+        // Widens each shard's `changed`, and returns whether all of them change in `part`.
+        let mut replace = |outputs: &mut [&mut [u8]],
+                           changed: &mut [Option<Range<usize>>],
+                           part: Range<usize>| {
+            rebuilder.apply(&inputs, &[], &mut rebuilt, Span { from: part.start, to: 0, len: part.len() });
+            let mut all = true;
+            for ((output, new), changed) in outputs.iter_mut().zip(&rebuilt).zip(changed) {
+                let (old, new) = (&mut output[part.clone()], &new[..part.len()]);
+                let Some(span) = changed_span(old, new) else {
+                    all = false;
+                    continue;
+                };
+                old.copy_from_slice(new);
+                let (start, end) = (part.start + span.start, part.start + span.end);
+                *changed = Some(
+                    changed.take().map_or(start..end, |known| known.start.min(start)..known.end.max(end)),
+                );
+            }
+            all
+        };
+
         let mut found =
             Vec::from_iter(corrupt.iter().map(|&shard| CorruptShard { shard, ranges: Vec::new() }));
-        for tile in by_tile(0..shards[0].len()) {
-            let mut rebuilt = Vec::from_iter(scratch.chunks_mut(TILE).map(|row| &mut row[..tile.len()]));
-            rebuilder.apply(
-                &pick(shards, base),
-                &[],
-                &mut rebuilt,
-                Span { from: tile.start, to: 0, len: tile.len() },
-            );
-            for (CorruptShard { shard, ranges }, new) in found.iter_mut().zip(rebuilt) {
-                let old = &mut shards[*shard][tile.clone()];
-                if old != new {
-                    let mut changed = (0..new.len()).filter(|&i| old[i] != new[i]).map(|i| tile.start + i);
-                    let first = changed.next().unwrap_or(tile.start);
-                    extend_ranges(ranges, first..changed.next_back().unwrap_or(first) + 1);
-                    old.copy_from_slice(new);
-                }
+        let mut changed = vec![None; corrupt.len()];
+        for tile in by_tile(0..len) {
+            let from = tile.end.min(tile.start + EDGE);
+            let middle = from..from.max(tile.end.saturating_sub(EDGE));
+            if replace(&mut outputs, &mut changed, tile.start..middle.start)
+                & replace(&mut outputs, &mut changed, middle.end..tile.end)
+            {
+                rebuilder.apply(&inputs, &[], &mut outputs, Span { from, to: from, len: middle.len() });
+            } else {
+                replace(&mut outputs, &mut changed, middle);
+            }
+            for (corrupt, changed) in found.iter_mut().zip(&mut changed) {
+                changed.take().into_iter().for_each(|range| extend_ranges(&mut corrupt.ranges, range));
             }
         }
         found.retain(|corrupt| !corrupt.ranges.is_empty());

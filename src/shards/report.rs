@@ -61,3 +61,12 @@ pub(super) fn extend_ranges(ranges: &mut Vec<Range<usize>>, changed: Range<usize
         _ => ranges.push(changed),
     }
 }
+
+/// From the first byte in which `old` and `new` differ to the last. They are of equal length.
+pub(crate) fn changed_span(old: &[u8], new: &[u8]) -> Option<Range<usize>> {
+    if old == new {
+        return None;
+    }
+    let differences = || old.iter().zip(new).map(|(old, new)| old != new);
+    Some(differences().position(|differs| differs)?..differences().rposition(|differs| differs)? + 1)
+}
