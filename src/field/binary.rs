@@ -255,11 +255,9 @@ impl<W: Element> Field for Gf2m<W> {
     }
 
     #[inline]
-    fn find_zeros(&self, values: &[W], len: usize, indices: &mut Vec<usize>) {
-        match &self.multiplier {
-            Some(multiplier) => multiplier.find_zeros(values, len, indices),
-            None => indices.extend((0..len).filter(|&i| self.is_zero(&values[i]))),
-        }
+    fn find_zeros(&self, table: &Table<W>, scalars: &[W], indices: &mut Vec<usize>) -> Option<()> {
+        let Table::Packed(matrix) = table else { return None };
+        self.multiplier.as_ref()?.find_zeros(matrix, scalars, indices)
     }
 }
 

@@ -163,10 +163,15 @@ pub trait Field: Clone {
         u64::MAX
     }
 
-    /// Appends the indices of the zeros in `values[..len]`; `values` is padded to whole vectors.
+    /// Appends the columns in which [`Field::combine`] gives zero, if there is a quicker way than to look.
     #[doc(hidden)]
-    fn find_zeros(&self, values: &[Self::Elem], len: usize, indices: &mut Vec<usize>) {
-        indices.extend((0..len).filter(|&i| self.is_zero(&values[i])));
+    fn find_zeros(
+        &self,
+        _table: &Table<Self::Elem>,
+        _scalars: &[Self::Elem],
+        _indices: &mut Vec<usize>,
+    ) -> Option<()> {
+        None
     }
 }
 

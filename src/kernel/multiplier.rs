@@ -3,13 +3,29 @@
 use alloc::{vec, vec::Vec};
 use core::marker::PhantomData;
 
-use super::packed::{Packing, Panels};
+use super::packed::Packing;
 use super::{Backend, Block, GROUP, LANES, PackedMatrix, RowTask, Word};
 #[cfg(feature = "simd")]
 use super::{gather, register_row, slices};
 
 /// Vectors of scalars that share one pass over a narrow matrix.
 pub const BATCH: usize = 4;
+
+/// Evaluates `$body` with the matrix's number of groups as a constant.
+macro_rules! by_groups {
+    ($matrix:ident, $word:ty, $groups:ident => $body:expr) => {
+        match $matrix.groups {
+            1 => by_groups!(@ $groups = 1, $body),
+            2 => by_groups!(@ $groups = 2, $body),
+            8 if <$word>::BYTES == 1 => by_groups!(@ $groups = 8, $body),
+            _ => by_groups!(@ $groups = 4, $body),
+        }
+    };
+    (@ $groups:ident = $count:literal, $body:expr) => {{
+        const $groups: usize = $count;
+        $body
+    }};
+}
 
 /// Multiplies vectors by any scalar of a binary field.
 ///
@@ -60,23 +76,7 @@ impl<W: Word> Multiplier<W> {
                 return vectorize!(self.backend, simd => slices::combine_planes(simd, self, planes, first_row, scalars, out), else ());
             }
         };
-        match matrix.groups {
-            1 => self.combine_groups::<1>(matrix, first_row, scalars, out),
-            2 => self.combine_groups::<2>(matrix, first_row, scalars, out),
-            8 if W::BYTES == 1 => self.combine_groups::<8>(matrix, first_row, scalars, out),
-            _ => self.combine_groups::<4>(matrix, first_row, scalars, out),
-        }
-    }
-
-    #[inline]
-    fn combine_groups<const GROUPS: usize>(
-        &self,
-        matrix: &Panels,
-        first_row: usize,
-        scalars: &[W],
-        out: &mut [W],
-    ) {
-        vectorize!(self.backend, simd => slices::combine::<_, W, GROUPS>(simd, self, matrix, first_row, scalars, out), else ())
+        by_groups!(matrix, W, GROUPS => vectorize!(self.backend, simd => slices::combine::<_, W, GROUPS>(simd, self, matrix, first_row, scalars, out), else ()))
     }
 
     /// [`combine`](Self::combine) at just these `columns`, for two vectors of scalars, of which the second is
@@ -96,10 +96,12 @@ impl<W: Word> Multiplier<W> {
         Some(sums.map(|sum| sum.map(|byte| W::from_index(byte.into()))))
     }
 
-    /// Appends the indices of the zeros in `values[..len]`; `values` is padded to whole vectors.
+    /// Appends the columns in which `Σ scalars[i] · row i` is zero. `None` if the matrix is in planes.
     #[inline]
-    pub fn find_zeros(&self, values: &[W], len: usize, indices: &mut Vec<usize>) {
-        vectorize!(self.backend, simd => slices::find_zeros(simd, values, len, indices), else ())
+    pub fn find_zeros(&self, matrix: &PackedMatrix, scalars: &[W], indices: &mut Vec<usize>) -> Option<()> {
+        let Packing::Panels(matrix) = &matrix.0 else { return None };
+        by_groups!(matrix, W, GROUPS => vectorize!(self.backend, simd => slices::find_zeros::<_, W, GROUPS>(simd, self, matrix, scalars, indices), else ()));
+        Some(())
     }
 
     /// Runs `task` on rows in registers, or hands it back if `lanes` is too many.

@@ -45,9 +45,9 @@ pub(super) fn combine<S: Unit, W: Word, const GROUPS: usize>(
     while panel < matrix.blocks.len() && !out.is_empty() {
         let mut sums = [[u8x32::splat(simd, 0); 2]; GROUPS];
         add_rows(simd, tables, &mut sums, scalars, &matrix.blocks[panel + first_row * stride..]);
-        for i in 0..if S::AFFINE { GROUPS } else { GROUPS.div_ceil(2) } {
+        for i in 0..vector_count::<S, GROUPS>() {
             let (now, later) = out.split_at_mut(out.len().min(LANES));
-            store_words(if S::AFFINE { sums[i] } else { finish_pair(simd, &sums, i) }, now);
+            store_words(finish(simd, &sums, i), now);
             out = later;
         }
         panel += matrix.rows * stride;
@@ -126,11 +126,20 @@ fn add_rows<S: Unit, W: Word, const GROUPS: usize>(
     }
 }
 
-/// The 32 results that two neighbouring sums hold.
+/// The vectors of results that a panel's sums hold.
 #[inline(always)]
-fn finish_pair<S: Unit, const GROUPS: usize>(simd: S, sums: &[Planes<S>; GROUPS], pair: usize) -> Planes<S> {
+fn vector_count<S: Unit, const GROUPS: usize>() -> usize {
+    if S::AFFINE { GROUPS } else { GROUPS.div_ceil(2) }
+}
+
+/// One of those vectors. With shuffles, two neighbouring sums hold it.
+#[inline(always)]
+fn finish<S: Unit, const GROUPS: usize>(simd: S, sums: &[Planes<S>; GROUPS], vector: usize) -> Planes<S> {
+    if S::AFFINE {
+        return sums[vector];
+    }
     let (first, second) =
-        (sums[2 * pair], if GROUPS == 1 { [u8x32::splat(simd, 0); 2] } else { sums[2 * pair + 1] });
+        (sums[2 * vector], if GROUPS == 1 { [u8x32::splat(simd, 0); 2] } else { sums[2 * vector + 1] });
     [add_halves(first[0], second[0]), add_halves(first[1], second[1])]
 }
 
@@ -162,34 +171,42 @@ fn add_halves<S: Unit>(first: u8x32<S>, second: u8x32<S>) -> u8x32<S> {
     a.combine(c) ^ b.combine(d)
 }
 
+/// Appends the columns in which [`combine`] gives zero, from the first row on.
 #[inline(always)]
-pub(super) fn find_zeros<S: Unit, W: Word>(simd: S, values: &[W], len: usize, indices: &mut Vec<usize>) {
-    // Zeros fall at random, so a loop over each mask would end in a misprediction. The masks of
-    // 256 values are read as one number instead.
-    let vectors = &values.as_chunks::<LANES>().0[..len.div_ceil(LANES)];
-    let (batches, rest) = vectors.as_chunks::<8>();
-    for (batch, vectors) in batches.iter().enumerate() {
-        list_zeros(simd, vectors, 256 * batch, len, indices);
-    }
-    if !rest.is_empty() {
-        list_zeros(simd, rest, 256 * batches.len(), len, indices);
+pub(super) fn find_zeros<S: Unit, W: Word, const GROUPS: usize>(
+    simd: S,
+    multiplier: &Multiplier<W>,
+    matrix: &Panels,
+    scalars: &[W],
+    indices: &mut Vec<usize>,
+) {
+    let (tables, vectors) = (Tables::of(multiplier), vector_count::<S, GROUPS>());
+    let (mut panel, mut first) = (0, 0);
+    while first < matrix.columns {
+        let mut masks = [0; 2];
+        for at in 0..8 / vectors {
+            let mut sums = [[u8x32::splat(simd, 0); 2]; GROUPS];
+            add_rows(simd, tables, &mut sums, scalars, &matrix.blocks[panel..]);
+            for i in 0..vectors {
+                let vector = at * vectors + i;
+                masks[vector / 4] |=
+                    u128::from(zero_mask::<S, W>(&finish(simd, &sums, i))) << (vector % 4 * LANES);
+            }
+            panel += matrix.rows * GROUPS * W::BYTES;
+            // Only the widest panels come in numbers.
+            if GROUPS < WIDE_PANEL / W::BYTES || panel == matrix.blocks.len() {
+                break;
+            }
+        }
+        list_bits(masks, first, matrix.columns, indices);
+        first += 256;
     }
 }
 
+/// Appends the indices below `len` of the set bits, counted from `first`. They fall at random, so a
+/// loop over each vector's mask would end in a misprediction; 256 bits are read as one number instead.
 #[inline(always)]
-fn list_zeros<S: Unit, W: Word>(
-    simd: S,
-    vectors: &[[W; LANES]],
-    first: usize,
-    len: usize,
-    indices: &mut Vec<usize>,
-) {
-    let mut masks = [0_u128; 2];
-    for i in 0..8 {
-        if let Some(vector) = vectors.get(i) {
-            masks[i / 4] |= u128::from(zero_mask::<S, W>(&W::to_planes(simd, vector))) << (i % 4 * LANES);
-        }
-    }
+fn list_bits(masks: [u128; 2], first: usize, len: usize, indices: &mut Vec<usize>) {
     let valid = |skipped: usize| {
         u128::MAX.unbounded_shr(128_usize.saturating_sub((len - first).saturating_sub(skipped)) as u32)
     };

@@ -15,7 +15,7 @@ fn elements<W: Element>(field: &Gf2m<W>, rng: &mut Rng, len: usize) -> Vec<W> {
 
 fn check_products<W: Element>(m: u32, backend: Backend) {
     let (field, mut rng) = (Gf2m::<W>::new(m).unwrap().with_backend(backend), Rng::new(m.into()));
-    for (rows, columns) in [(3, 7), (17, 1), (24, 32), (27, 17), (18, 33), (5, 100), (4, 300)] {
+    for (rows, columns) in [(3, 7), (17, 1), (24, 32), (27, 17), (18, 33), (5, 100), (4, 300), (2, 513)] {
         let entries = elements(&field, &mut rng, rows * columns);
         let table = field.table(columns, entries.clone());
         for (first, end) in (0..rows).flat_map(|first| (first..=rows).map(move |end| (first, end))) {
@@ -26,6 +26,14 @@ fn check_products<W: Element>(m: u32, backend: Backend) {
                 |j: usize| Vec::from_iter(entries[first * columns + j..].iter().step_by(columns).copied());
             let expected = Vec::from_iter((0..columns).map(|j| field.dot(&scalars, &column(j))));
             assert_eq!(product, expected, "{backend}, m = {m}, rows {first}..{end} of {rows} × {columns}");
+            let mut zeros = Vec::new();
+            if first == 0 && field.find_zeros(&table, &scalars, &mut zeros).is_some() {
+                assert_eq!(
+                    zeros,
+                    Vec::from_iter((0..columns).filter(|&j| field.is_zero(&expected[j]))),
+                    "{backend}"
+                );
+            }
         }
     }
 }

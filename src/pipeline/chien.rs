@@ -21,8 +21,11 @@ impl<E: Copy> Workspace<E> {
             return;
         }
         if let Some(powers) = &code.power_rows {
-            field.combine(powers, 0, locator, &mut self.values[0]);
-            field.find_zeros(&self.values[0], code.len(), &mut self.roots);
+            if field.find_zeros(powers, locator, &mut self.roots).is_none() {
+                let values = &mut self.values[0];
+                field.combine(powers, 0, locator, values);
+                self.roots.extend((0..code.len()).filter(|&position| field.is_zero(&values[position])));
+            }
         } else {
             let is_root =
                 |&position: &usize| field.is_zero(&evaluate(field, locator, &code.inverse_locator(position)));
