@@ -59,17 +59,20 @@ fn for_each_bit(words: &[u64], mut visit: impl FnMut(usize)) {
 /// Bytes of each window that one pass of [`common_zeros`] holds in registers.
 pub const WINDOW_STEP: usize = 6 * LANES;
 
+/// The most planes that [`common_zeros`] takes.
+pub const MAX_PLANES: usize = 16;
+
 /// Finds the bit indices below `len` at which every plane is zero, ascending.
 ///
-/// A plane is the XOR of a constant bit and of windows on `table`. `planes` has, for each in turn,
-/// that bit and where its part of `offsets` ends. An offset counts bytes, and `table` must reach
+/// A plane is the XOR of a constant bit and of windows on `table`. `constants` has that bit for each
+/// plane, and every row of `windows` an offset. An offset counts bytes, and `table` must reach
 /// `len` bits past it, rounded up to [`WINDOW_STEP`].
 #[inline]
 pub fn common_zeros(
     backend: Backend,
     table: &[u8],
-    planes: &[(bool, usize)],
-    offsets: &[usize],
+    constants: &[bool],
+    windows: &[[usize; MAX_PLANES]],
     len: usize,
     zeros: &mut Vec<usize>,
 ) {
@@ -79,14 +82,14 @@ pub fn common_zeros(
         vectorize!(backend, simd => {
             let zero = u8x32::splat(simd, 0);
             let result = union_of_planes::<_, LANES, { WINDOW_STEP / LANES }>(
-                zero, #[inline(always)] |bytes| u8x32::from_slice(simd, bytes), table, planes, offsets,
+                zero, #[inline(always)] |bytes| u8x32::from_slice(simd, bytes), table, constants, windows,
             );
             for (vector, out) in result.iter().zip(any_mut.as_chunks_mut::<LANES>().0) {
                 vector.store_slice(out);
             }
         }, else {
             let load = |bytes: &[u8; 8]| u64::from_ne_bytes(*bytes);
-            let result = union_of_planes::<_, 8, { WINDOW_STEP / 8 }>(0, load, table, planes, offsets);
+            let result = union_of_planes::<_, 8, { WINDOW_STEP / 8 }>(0, load, table, constants, windows);
             any_mut.copy_from_slice(result.map(u64::to_ne_bytes).as_flattened());
         });
 
@@ -113,17 +116,17 @@ fn union_of_planes<V, const BYTES: usize, const COUNT: usize>(
     zero: V,
     load: impl Fn(&[u8; BYTES]) -> V,
     table: &[u8],
-    planes: &[(bool, usize)],
-    offsets: &[usize],
+    constants: &[bool],
+    windows: &[[usize; MAX_PLANES]],
 ) -> [V; COUNT]
 where
     V: Copy + core::ops::BitXorAssign + core::ops::BitOrAssign + core::ops::Not<Output = V>,
 {
-    let (mut union, mut first) = ([zero; COUNT], 0);
-    for &(constant, end) in planes {
+    let mut union = [zero; COUNT];
+    for (index, &constant) in (0..MAX_PLANES).zip(constants) {
         let mut plane = [if constant { !zero } else { zero }; COUNT];
-        for &offset in &offsets[first..end] {
-            let window = table[offset..][..WINDOW_STEP].as_chunks::<BYTES>().0;
+        for offsets in windows {
+            let window = table[offsets[index]..][..WINDOW_STEP].as_chunks::<BYTES>().0;
             for i in 0..COUNT {
                 plane[i] ^= load(&window[i]);
             }
@@ -131,7 +134,6 @@ where
         for i in 0..COUNT {
             union[i] |= plane[i];
         }
-        first = end;
     }
     union
 }

@@ -8,16 +8,19 @@
 use alloc::{sync::Arc, vec, vec::Vec};
 
 use crate::field::{Field, FiniteField, Gf65536, integers::gcd};
-use crate::kernel::bits::{WINDOW_STEP, common_zeros};
+use crate::kernel::bits::{MAX_PLANES, WINDOW_STEP, common_zeros};
 use crate::pipeline::RootFinder;
 
 /// Codes whose sequences would take more bytes than this keep to Chien's search.
 const MAX_TABLE_BYTES: usize = 4 << 20;
 
+/// The bits start with a window of zeros, for a coefficient that is zero.
+const ZERO_WINDOW: usize = 0;
+
 #[derive(Debug)]
 pub(super) struct TraceTables {
     field: Gf65536,
-    order: Modulus,
+    order: usize,
     /// Tr(α^b) for b < m: what Λ_0 = 1 gives each plane.
     unit_traces: Vec<bool>,
     /// For j = 1, 3, 5, …
@@ -78,7 +81,8 @@ impl TraceTables {
         let traces: Vec<u8> =
             (0..order).map(|e| (field.alpha_pow(e) & mask).count_ones() as u8 & 1).collect();
 
-        let (mut powers, mut bits) = (Vec::new(), Vec::with_capacity(size));
+        let (mut powers, mut bits) = (Vec::new(), Vec::with_capacity(window + size));
+        bits.resize(window, 0);
         for j in (1..=t).step_by(2) {
             let (cosets, start) = (cosets(j), bits.len());
             let period = order / cosets;
@@ -96,7 +100,7 @@ impl TraceTables {
             });
         }
         let unit_traces = traces[..field.degree() as usize].iter().map(|&bit| bit == 1).collect();
-        Some(Self { field: field.clone(), order: Modulus::new(order as u32), unit_traces, powers, bits })
+        Some(Self { field: field.clone(), order, unit_traces, powers, bits })
     }
 }
 
@@ -117,42 +121,55 @@ fn append_sequence(bits: &mut Vec<u8>, traces: &[u8], coset: usize, j: usize, pe
     bits.extend(starts.take(period + window).map(|bit| starting_at[bit]));
 }
 
+impl OddPower {
+    /// Where the window for the coefficient α^log starts, if that for 1 starts `origin` bytes in.
+    #[inline]
+    fn window(&self, log: u32, origin: u32) -> usize {
+        let (steps, coset) = if self.cosets == 1 { (log, 0) } else { (log / self.cosets, log % self.cosets) };
+        let shift = self.period.reduce(steps * self.bytes_per_step + origin);
+        self.start + coset as usize * self.sequence_bytes + shift as usize
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct TraceSearch {
     tables: Arc<TraceTables>,
-    planes: Vec<(bool, usize)>,
-    offsets: Vec<usize>,
-    /// For each odd power, where the word starts in its sequence.
-    origins: Vec<u32>,
-    /// For each odd power in turn, its coefficient in every plane.
-    merged: Vec<u16>,
+    /// For each odd power, where its window starts in each plane.
+    windows: Vec<[usize; MAX_PLANES]>,
 }
 
 impl TraceSearch {
     pub fn new(tables: Arc<TraceTables>) -> Self {
-        let (m, terms) = (tables.unit_traces.len(), tables.powers.len());
-        Self {
-            tables,
-            planes: Vec::with_capacity(m),
-            offsets: vec![0; m * terms],
-            origins: Vec::with_capacity(terms),
-            merged: vec![0; m * terms],
-        }
+        Self { windows: vec![[0; MAX_PLANES]; tables.powers.len()], tables }
     }
 
-    /// Adds up, for each plane b and odd j, the 2^k-th roots of α^b · Λ_(j·2^k).
-    fn merge_squares(&mut self, locator: &[u16]) {
-        let TraceTables { field, order, .. } = &*self.tables;
-        let m = self.tables.unit_traces.len();
-        self.merged[..locator.len() / 2 * m].fill(0);
-        for (power, &coefficient) in locator.iter().enumerate().skip(1) {
-            let Some(log) = field.exponent_of(coefficient) else { continue };
-            // Halving an exponent modulo 2^m − 1 rotates its m bits.
-            let halvings = power.trailing_zeros() as usize;
-            let root = |e: usize| (e >> halvings | e << (m - halvings)) & order.value as usize;
-            for (b, sum) in self.merged[(power >> (halvings + 1)) * m..][..m].iter_mut().enumerate() {
-                let e = log + b;
-                *sum ^= field.alpha_pow(root(e.min(e.wrapping_sub(order.value as usize))));
+    /// In plane b, x^j has as its coefficient the sum of the 2^k-th roots of α^b · Λ_(j·2^k).
+    fn place_windows(&mut self, locator: &[u16], len: usize) {
+        let TraceTables { field, order, unit_traces, powers, .. } = &*self.tables;
+        let m = unit_traces.len();
+        let times_alpha_pow = |log: usize, b: usize| (log + b).min((log + b).wrapping_sub(*order));
+        for ((j, power), windows) in (1..locator.len()).step_by(2).zip(powers).zip(&mut self.windows) {
+            let (origin, windows) =
+                (power.period.reduce((order + 1 - len) as u32 * power.eighth), &mut windows[..m]);
+            if 2 * j >= locator.len()
+                && let Some(log) = field.exponent_of(locator[j])
+            {
+                for (b, window) in windows.iter_mut().enumerate() {
+                    *window = power.window(times_alpha_pow(log, b) as u32, origin);
+                }
+                continue;
+            }
+            let mut sums = [0; MAX_PLANES];
+            for k in (0..m).take_while(|k| j << k < locator.len()) {
+                let Some(log) = field.exponent_of(locator[j << k]) else { continue };
+                for (b, sum) in sums[..m].iter_mut().enumerate() {
+                    // Halving an exponent modulo 2^m − 1 rotates its m bits.
+                    let e = times_alpha_pow(log, b);
+                    *sum ^= field.alpha_pow((e >> k | e << (m - k)) & order);
+                }
+            }
+            for (window, sum) in windows.iter_mut().zip(sums) {
+                *window = field.exponent_of(sum).map_or(ZERO_WINDOW, |log| power.window(log as u32, origin));
             }
         }
     }
@@ -162,36 +179,22 @@ impl RootFinder<u16> for TraceSearch {
     fn find(&mut self, locator: &[u16], len: usize, roots: &mut Vec<usize>) {
         roots.clear();
         match *locator {
-            [_] => return,
+            [_] => {}
             // 1 + X·x, where X = α^(len−1−i).
-            [_, x] => {
-                return roots.extend(self.tables.field.exponent_of(x).and_then(|e| (len - 1).checked_sub(e)));
+            [_, x] => roots.extend(self.tables.field.exponent_of(x).and_then(|e| (len - 1).checked_sub(e))),
+            _ => {
+                self.place_windows(locator, len);
+                let TraceTables { field, unit_traces, bits, .. } = &*self.tables;
+                common_zeros(
+                    field.backend(),
+                    bits,
+                    unit_traces,
+                    &self.windows[..locator.len() / 2],
+                    len,
+                    roots,
+                );
             }
-            _ => self.merge_squares(locator),
         }
-        let TraceTables { field, order, unit_traces, powers, bits } = &*self.tables;
-        let first_exponent = order.value + 1 - len as u32;
-        let (m, mut count) = (unit_traces.len(), 0);
-        self.origins.clear();
-        self.origins.extend(
-            powers[..locator.len() / 2]
-                .iter()
-                .map(|power| power.period.reduce(first_exponent * power.eighth)),
-        );
-        self.planes.clear();
-        for (b, &constant) in unit_traces.iter().enumerate() {
-            for (index, (power, origin)) in powers.iter().zip(&self.origins).enumerate() {
-                let Some(log) = field.exponent_of(self.merged[index * m + b]) else { continue };
-                let log = log as u32;
-                let (steps, coset) =
-                    if power.cosets == 1 { (log, 0) } else { (log / power.cosets, log % power.cosets) };
-                let shift = power.period.reduce(steps * power.bytes_per_step + origin);
-                self.offsets[count] = power.start + coset as usize * power.sequence_bytes + shift as usize;
-                count += 1;
-            }
-            self.planes.push((constant, count));
-        }
-        common_zeros(field.backend(), bits, &self.planes, &self.offsets, len, roots);
     }
 }
 
