@@ -9,7 +9,7 @@ use keyeq::{AnyCode, Bch, ReedSolomon, Solver};
 
 use crate::table::{Row, Table};
 use crate::timing::best_time;
-use crate::{Timed, peer, random_bytes};
+use crate::{Timed, peer, random_bytes, vector_backends};
 
 /// Too many for a branch predictor to learn.
 const WORDS: usize = 2048;
@@ -67,30 +67,35 @@ impl Sample {
     }
 }
 
+fn rs_255_223(backend: Backend) -> ReedSolomon {
+    ReedSolomon::builder(Gf256::new(8).unwrap().with_backend(backend), 255, 223).build().unwrap()
+}
+
 pub fn compare(table: &mut Table) {
-    let code = ReedSolomon::new(255, 223).unwrap();
-    encode(table, "RS(255,223) encode", &code, 25.0);
-    for (load, errors, erasures, goal) in [
-        ("clean", 0, 0, 40.0),
-        ("2 errors", 2, 0, 25.0),
-        ("16 errors", 16, 0, 15.0),
-        ("32 erasures", 0, 32, 10.0),
-    ] {
-        decode(table, &format!("RS(255,223) {load}"), &code, (errors, erasures), goal);
+    for (prefix, backend) in vector_backends() {
+        let code = rs_255_223(backend);
+        encode(table, &format!("{prefix}RS(255,223) encode"), &code, 25.0);
+        for (load, errors, erasures, goal) in [
+            ("clean", 0, 0, 40.0),
+            ("2 errors", 2, 0, 25.0),
+            ("16 errors", 16, 0, 15.0),
+            ("32 erasures", 0, 32, 10.0),
+        ] {
+            decode(table, &format!("{prefix}RS(255,223) {load}"), &code, (errors, erasures), goal);
+        }
+        bulk(table, prefix, backend);
     }
+    let code = rs_255_223(Backend::best());
     decode(table, "RS(26,19) 3 errors", &ReedSolomon::new(26, 19).unwrap(), (3, 0), 5.0);
     decode(table, "RS(32,28) 2 errors", &ReedSolomon::new(32, 28).unwrap(), (2, 0), 5.0);
     solvers(table, &code);
     tracing(table, &code);
 
-    let scalar = ReedSolomon::builder(Gf256::new(8).unwrap().with_backend(Backend::scalar()), 255, 223)
-        .build()
-        .unwrap();
+    let scalar = rs_255_223(Backend::scalar());
     encode(table, "scalar RS(255,223) encode", &scalar, 1.0);
     decode(table, "scalar RS(255,223) clean", &scalar, (0, 0), 1.0);
     decode(table, "scalar RS(255,223) 16 errors", &scalar, (16, 0), 1.0);
 
-    bulk(table);
     construction(table);
     kp4(table);
     for (m, t, len) in [(13, 8, 512), (14, 24, 1024), (14, 40, 1024)] {
@@ -164,10 +169,11 @@ fn tracing(table: &mut Table, code: &ReedSolomon) {
     table.compare(row, &sample.messages, traced, || sample.decode_rs(code, Solver::default()));
 }
 
-fn bulk(table: &mut Table) {
+fn bulk(table: &mut Table, prefix: &str, backend: Backend) {
     use std::io::{Read, Write};
 
-    let code: AnyCode = "rs:n=255,k=223,poly=0x11b,alpha=3,fcr=1".parse().unwrap();
+    let field = Gf256::from_polynomial(0x11b, 3).unwrap().with_backend(backend);
+    let code: AnyCode = ReedSolomon::builder(field, 255, 223).first_root(1).build().unwrap().into();
     let sample = Sample::new(&code, 8 * WORDS, 0, 0);
     let stream = |work: &dyn Fn(&mut Vec<u8>)| {
         let mut out = Vec::with_capacity(2 * sample.received.len());
@@ -197,14 +203,14 @@ fn bulk(table: &mut Table) {
     let their_stream = Vec::from_iter(sample.messages.chunks(223).flat_map(block));
     let theirs = || peer("rust-peers", "libtoa-encode", &sample.messages);
     table.compare_each(
-        sample.row("RS(255,223) stream encode", "libtoa", 3.0),
+        sample.row(format!("{prefix}RS(255,223) stream encode"), "libtoa", 3.0),
         [&sample.received, &their_stream],
         || stream(&encode),
         theirs,
     );
     let theirs = || peer("rust-peers", "libtoa-decode", &their_stream);
     table.compare(
-        sample.row("RS(255,223) stream, clean", "libtoa", 3.0),
+        sample.row(format!("{prefix}RS(255,223) stream, clean"), "libtoa", 3.0),
         &sample.messages,
         || stream(&decode),
         theirs,

@@ -11,6 +11,7 @@ mod timing;
 use std::io::Write;
 use std::process::{Command, Stdio};
 
+use keyeq::field::Backend;
 use table::Table;
 
 /// An answer, and the seconds that it took.
@@ -33,6 +34,15 @@ fn random_bytes(len: usize) -> Vec<u8> {
     let mut bytes = vec![0; len];
     keyeq::faults::Rng::new(len as u64).fill(&mut bytes);
     bytes
+}
+
+/// The best backend, and beside AVX-512 what other x86 machines run; each with the start of its rows' names.
+fn vector_backends() -> impl Iterator<Item = (&'static str, Backend)> {
+    let is_second =
+        |backend: &Backend| backend.to_string() == "avx2" && Backend::best().to_string() != "avx2";
+    [("", Backend::best())]
+        .into_iter()
+        .chain(Backend::available().into_iter().find(is_second).map(|avx2| ("AVX2 ", avx2)))
 }
 
 fn main() {

@@ -4,7 +4,7 @@ use keyeq::shards::{ShardCode, ShardFormat};
 
 use crate::table::{Row, Table};
 use crate::timing::{Stripe, best_reported_time, best_time, time};
-use crate::{Timed, peer, random_bytes};
+use crate::{Timed, peer, random_bytes, vector_backends};
 
 struct Sample {
     code: ShardCode,
@@ -81,9 +81,14 @@ pub fn compare(table: &mut Table) {
         table.compare(sample.row("verify", "reed-solomon-erasure", 2.0), &sample.whole, ours, theirs);
         (1..=3).for_each(|corrupt| repair(table, &sample, corrupt));
     }
-    let sample = Sample::new(223, 32, 64 << 10, ShardFormat::Vandermonde);
-    let theirs = || peer("rust-peers", "simd-encode 223 32", &sample.whole);
-    table.compare(sample.row("encode", "reed-solomon-simd", 1.0), &sample.whole, || sample.encode(), theirs);
+    for (prefix, backend) in vector_backends() {
+        let mut sample = Sample::new(223, 32, 64 << 10, ShardFormat::Vandermonde);
+        sample.code = sample.code.with_backend(backend);
+        let theirs = || peer("rust-peers", "simd-encode 223 32", &sample.whole);
+        let mut row = sample.row("encode", "reed-solomon-simd", 1.0);
+        row.name.insert_str(0, prefix);
+        table.compare(row, &sample.whole, || sample.encode(), theirs);
+    }
 }
 
 fn repair(table: &mut Table, sample: &Sample, corrupt: usize) {

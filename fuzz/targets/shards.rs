@@ -12,7 +12,7 @@ libfuzzer_sys::fuzz_target!(|input: (u8, u8, u16, Vec<u8>, Vec<Run>)| {
     let format = if data > 127 { ShardFormat::Cauchy } else { ShardFormat::Vandermonde };
     let code =
         ShardCode::new(1 + usize::from(data % 24), 1 + usize::from(parity % 12)).unwrap().with_format(format);
-    let (count, len) = (code.shard_count(), 1 + usize::from(len) % 9000);
+    let (count, len) = (code.shard_count(), 1 + usize::from(len) % 20_000);
     let mut missing = Vec::from_iter(missing.iter().map(|&shard| usize::from(shard) % count));
     missing.sort_unstable();
     missing.dedup();

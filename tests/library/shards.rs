@@ -274,3 +274,21 @@ fn misshapen_calls_are_refused() {
     assert_eq!(code.reconstruct(&mut [[0]; 3], &[3]), Err(ShardError::Index { shard: 3, count: 3 }));
     assert_eq!(code.update_parity(2, &[0], &[1], &mut [[0]]), Err(ShardError::Index { shard: 2, count: 2 }));
 }
+
+/// Damage at both ends takes the path for wholly corrupt shards, which skips comparisons where it can.
+#[test]
+fn gaps_in_a_wholly_corrupt_shard_are_reported_to_the_byte() {
+    let mut rng = Rng::new(5);
+    for (data, parity) in [(10, 4), (100, 28)] {
+        for len in [40_960, 40_961, 41_500, 42_100] {
+            let (code, sent) = stripe(data, parity, len, &mut rng);
+            let (mut shards, ranges) = (sent.clone(), [0..6000, 13_000..13_001, 17_500..20_470, 28_680..len]);
+            spoil(&mut shards, &[7], 0..len, &mut rng);
+            ranges.iter().for_each(|range| spoil(&mut shards, &[2], range.clone(), &mut rng));
+            let report = code.repair(&mut shards, &[]).unwrap();
+            assert!(shards == sent && corrupt(&report) == [2, 7]);
+            assert_eq!(report.corrupt()[0].ranges, ranges);
+            assert_eq!(report.corrupt()[1].ranges, std::slice::from_ref(&(0..len)));
+        }
+    }
+}
