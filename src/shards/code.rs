@@ -3,6 +3,7 @@
 use alloc::{sync::Arc, vec::Vec};
 
 use super::interpolation::{Interpolation, all_but, by_role, product_of_differences};
+use super::recent::Recent;
 use super::repair::Repair;
 use super::{ShardError, ShardReport};
 use crate::field::{Backend, Field, Gf256, ratio};
@@ -20,7 +21,7 @@ pub enum ShardFormat {
     Cauchy,
 }
 
-/// A code of k data shards and m parity shards, at most 256 in all. Immutable, and cheap to clone.
+/// A code of k data shards and m parity shards, at most 256 in all. Cheap to clone, and to share among threads.
 ///
 /// Buffers are the caller's: all of one length, which may be any, data first. A missing shard needs
 /// a buffer too, whose contents do not matter. An error leaves every buffer untouched.
@@ -31,6 +32,7 @@ pub struct ShardCode {
     /// u_i in Σ u_i · y_i · i^j = 0, j < m.
     pub(super) multipliers: Arc<[u8]>,
     pub(super) encoder: Arc<Interpolation>,
+    recent: Recent,
     pub(super) solver: Solver,
     pub(super) joint: bool,
 }
@@ -47,7 +49,15 @@ impl ShardCode {
         let field = Gf256::new(8)?;
         let multipliers = multipliers(&field, 0..data + parity);
         let encoder = encoder(&field, &multipliers, data);
-        Ok(Self { field, data_count: data, multipliers, encoder, solver: Solver::default(), joint: true })
+        Ok(Self {
+            field,
+            data_count: data,
+            multipliers,
+            encoder,
+            recent: Recent::default(),
+            solver: Solver::default(),
+            joint: true,
+        })
     }
 
     /// The code of the same shape whose parity is in `format`.
@@ -55,7 +65,12 @@ impl ShardCode {
     pub fn with_format(self, format: ShardFormat) -> Self {
         let first_point = if format == ShardFormat::Cauchy { self.data_count } else { 0 };
         let multipliers = multipliers(&self.field, first_point..self.shard_count());
-        Self { encoder: encoder(&self.field, &multipliers, self.data_count), multipliers, ..self }
+        Self {
+            encoder: encoder(&self.field, &multipliers, self.data_count),
+            multipliers,
+            recent: Recent::default(),
+            ..self
+        }
     }
 
     /// Locates errors in single columns with `solver`. The answers are the same.
@@ -74,7 +89,12 @@ impl ShardCode {
     #[must_use]
     pub fn with_backend(self, backend: Backend) -> Self {
         let field = self.field.clone().with_backend(backend);
-        Self { encoder: encoder(&field, &self.multipliers, self.data_count), field, ..self }
+        Self {
+            encoder: encoder(&field, &self.multipliers, self.data_count),
+            field,
+            recent: Recent::default(),
+            ..self
+        }
     }
 
     /// k.
@@ -241,7 +261,12 @@ impl ShardCode {
         }
         let (base, len) = (&self.present(missing)[..self.data_count], shards[0].len());
         let (inputs, mut outputs) = by_role(shards, base, targets);
-        self.interpolation(base, targets).apply(&inputs, &[], &mut outputs, Span { from: 0, to: 0, len });
+        self.recent.get_or_make(base, targets, || self.interpolation(base, targets)).apply(
+            &inputs,
+            &[],
+            &mut outputs,
+            Span { from: 0, to: 0, len },
+        );
     }
 
     pub(super) fn interpolation(&self, base: &[usize], targets: &[usize]) -> Interpolation {

@@ -19,6 +19,7 @@ mod error;
 mod interpolation;
 mod joint;
 mod locate;
+mod recent;
 mod repair;
 mod report;
 mod residuals;

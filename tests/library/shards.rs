@@ -292,3 +292,25 @@ fn gaps_in_a_wholly_corrupt_shard_are_reported_to_the_byte() {
         }
     }
 }
+
+/// A code remembers its last rebuild, which must not outlive the losses, format or backend that it was for.
+#[test]
+fn one_code_rebuilds_one_loss_after_another() {
+    let mut rng = Rng::new(6);
+    let (mut code, mut sent) = stripe(5, 3, 70, &mut rng);
+    let mut check = |code: &ShardCode| {
+        code.encode(&mut sent).unwrap();
+        for missing in [&[1][..], &[1], &[1, 5], &[1, 6], &[2], &[1]] {
+            let mut shards = sent.clone();
+            spoil(&mut shards, missing, 0..70, &mut rng);
+            code.reconstruct_data(&mut shards, missing).unwrap();
+            assert_eq!(shards[..5], sent[..5]);
+            code.reconstruct(&mut shards, missing).unwrap();
+            assert_eq!(shards, sent);
+        }
+    };
+    check(&code);
+    code = code.with_format(ShardFormat::Cauchy);
+    check(&code);
+    check(&code.with_backend(Backend::scalar()));
+}
