@@ -2,6 +2,7 @@
 //! Run it through `benches/run`, which builds the peers.
 
 mod codes;
+mod cores;
 mod files;
 mod sequences;
 mod shards;
@@ -50,6 +51,7 @@ fn main() {
     codes::compare(&mut table);
     sequences::compare(&mut table);
     shards::compare(&mut table);
+    table.all_cores = true;
     files::compare(&mut table);
     table.finish();
 }

@@ -1,11 +1,14 @@
 //! Runs each pair of contestants and prints their ratio.
 
 use crate::Timed;
+use crate::cores::on_one_core;
 
 /// Contestants take turns, so that a slow spell of the machine hits both.
-const ROUNDS: usize = 9;
+const ROUNDS: usize = 14;
 
 pub struct Table {
+    /// Whether contestants get every core, and not one between them.
+    pub all_cores: bool,
     filters: Vec<String>,
     chart: Option<String>,
     /// The rows that have a goal: name, peer, ratio and goal.
@@ -30,7 +33,7 @@ impl Table {
             .and_then(|at| filters.drain(at..at + 2).next_back());
         println!("Backend: {}\n", keyeq::field::Backend::best());
         println!("| work | keyeq | peer | peer's figure | ratio | goal |\n|---|--:|---|--:|--:|--:|");
-        Self { filters, chart, bars: Vec::new() }
+        Self { all_cores: false, filters, chart, bars: Vec::new() }
     }
 
     pub fn wants(&self, name: &str) -> bool {
@@ -59,8 +62,10 @@ impl Table {
             return;
         }
         let mut best = [f64::MAX; 2];
-        for _ in 0..ROUNDS {
-            for (side, (answer, seconds)) in [ours(), theirs()].into_iter().enumerate() {
+        for round in 0..ROUNDS {
+            let mut both = || [ours(), theirs()];
+            let results = if self.all_cores { both() } else { on_one_core(round, both) };
+            for (side, (answer, seconds)) in results.into_iter().enumerate() {
                 assert!(answer == expected[side], "{}: {} is wrong", row.name, ["keyeq", row.peer][side]);
                 best[side] = best[side].min(seconds);
             }
