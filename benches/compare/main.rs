@@ -15,6 +15,8 @@ use std::process::{Command, Stdio};
 use keyeq::field::Backend;
 use table::Table;
 
+const PASSES: usize = 4;
+
 /// An answer, and the seconds that it took.
 type Timed = (Vec<u8>, f64);
 
@@ -48,9 +50,13 @@ fn vector_backends() -> impl Iterator<Item = (&'static str, Backend)> {
 
 fn main() {
     let mut table = Table::from_args();
-    codes::compare(&mut table);
-    sequences::compare(&mut table);
-    shards::compare(&mut table);
+    // A slow spell can outlast a row, so each row's rounds are spread over the run.
+    for pass in 1..=PASSES {
+        table.is_last_pass = pass == PASSES;
+        codes::compare(&mut table);
+        sequences::compare(&mut table);
+        shards::compare(&mut table);
+    }
     table.all_cores = true;
     files::compare(&mut table);
     table.finish();

@@ -1,14 +1,20 @@
 //! Runs each pair of contestants and prints their ratio.
 
+use std::collections::HashMap;
+
 use crate::Timed;
 use crate::cores::on_one_core;
 
 /// Contestants take turns, so that a slow spell of the machine hits both.
-const ROUNDS: usize = 14;
+const ROUNDS: usize = 4;
 
 pub struct Table {
     /// Whether contestants get every core, and not one between them.
     pub all_cores: bool,
+    /// Rows are printed in the last pass over them.
+    pub is_last_pass: bool,
+    /// By row and peer, the best times in all passes so far.
+    best: HashMap<(String, String), [f64; 2]>,
     filters: Vec<String>,
     chart: Option<String>,
     /// The rows that have a goal: name, peer, ratio and goal.
@@ -33,7 +39,7 @@ impl Table {
             .and_then(|at| filters.drain(at..at + 2).next_back());
         println!("Backend: {}\n", keyeq::field::Backend::best());
         println!("| work | keyeq | peer | peer's figure | ratio | goal |\n|---|--:|---|--:|--:|--:|");
-        Self { all_cores: false, filters, chart, bars: Vec::new() }
+        Self { all_cores: false, is_last_pass: false, best: HashMap::new(), filters, chart, bars: Vec::new() }
     }
 
     pub fn wants(&self, name: &str) -> bool {
@@ -61,7 +67,7 @@ impl Table {
         if !self.wants(&row.name) {
             return;
         }
-        let mut best = [f64::MAX; 2];
+        let best = self.best.entry((row.name.clone(), row.peer.into())).or_insert([f64::MAX; 2]);
         for round in 0..ROUNDS {
             let mut both = || [ours(), theirs()];
             let results = if self.all_cores { both() } else { on_one_core(round, both) };
@@ -72,6 +78,9 @@ impl Table {
             if best[1] > 10.0 {
                 break;
             }
+        }
+        if !self.is_last_pass {
+            return;
         }
         let [our_figure, their_figure] = best.map(|seconds| match row.bytes {
             Some(bytes) => format!("{:.0} MB/s", bytes as f64 / seconds / 1e6),

@@ -45,6 +45,9 @@ pub struct StripeMatrix {
 }
 
 impl StripeMatrix {
+    /// The most columns that any backend takes at a time.
+    pub const STEP: usize = 8 * LANES;
+
     /// `entry(output, input)` gives the entries.
     pub fn new(
         multiplier: &Multiplier<u8>,
@@ -84,7 +87,7 @@ impl StripeMatrix {
         let tile = if self.outputs <= GROUP {
             span.len
         } else {
-            ((1 << 17) / self.inputs).next_multiple_of(8 * LANES)
+            ((1 << 17) / self.inputs).next_multiple_of(Self::STEP)
         };
         let (mut any, mut start) = (false, 0);
         while start < span.len {

@@ -3,7 +3,7 @@
 use alloc::{vec, vec::Vec};
 
 use super::{Grs, RootFinder};
-use crate::field::{FiniteField, RowPool};
+use crate::field::{FiniteField, RowPool, Table};
 use crate::kernel::{LANES, MAX_ROW_LANES};
 use crate::{Solver, Uncorrectable};
 
@@ -65,6 +65,7 @@ impl<E: Copy + PartialEq> Workspace<E> {
         let count = code.syndrome_count;
         let coefficients = || vec![code.field.zero(); (count + 1).next_multiple_of(LANES).max(MAX_ROW_LANES)];
         let tabled = if code.power_rows.is_some() { code.len().next_multiple_of(2 * LANES) } else { 0 };
+        let rows_in_registers = matches!(code.power_rows, Some(Table::Packed(_))) && count < MAX_ROW_LANES;
         Self {
             shortening: 0,
             erasures: Vec::with_capacity(2 * count + 2),
@@ -77,7 +78,7 @@ impl<E: Copy + PartialEq> Workspace<E> {
             values: [(); 2].map(|()| vec![code.field.zero(); tabled]),
             roots: Vec::with_capacity(count + 1),
             errata: Vec::with_capacity(count + 1),
-            pool: RowPool::for_len(count),
+            pool: if rows_in_registers { RowPool::empty() } else { RowPool::for_len(count) },
         }
     }
 

@@ -94,6 +94,11 @@ impl Interpolation {
         Self { direct, transformed }
     }
 
+    /// The fewest columns that [`apply`](Self::apply) takes at full speed.
+    pub fn step(&self) -> usize {
+        if self.transformed.is_some() { AdditiveTransform::TILE } else { StripeMatrix::STEP }
+    }
+
     /// Whether `targets` hold what `base` gives.
     pub fn agrees(&self, base: &[&[u8]], targets: &[&[u8]]) -> bool {
         const STEP: usize = 1 << 16;

@@ -13,13 +13,13 @@ use super::report::{changed_span, extend_ranges};
 use super::residuals::{Residuals, TILE, by_tile};
 use super::{CorruptShard, ShardCode, ShardError, ShardReport};
 use crate::field::{Field, Gf256};
-use crate::kernel::{AdditiveTransform, Span};
+use crate::kernel::Span;
 use crate::pipeline::Grs;
 
 /// Shorter shards gain nothing by sampling.
 const MIN_SAMPLED_LEN: usize = 4 * TILE;
-/// The fewest columns that every kernel takes at full speed.
-const EDGE: usize = AdditiveTransform::TILE;
+/// The last columns, which are sampled beside the first tile.
+const TAIL: usize = 512;
 
 pub(super) struct Repair<'a> {
     code: &'a ShardCode,
@@ -89,8 +89,8 @@ impl<'a> Repair<'a> {
     fn corrupt_throughout(&self, shards: &[&mut [u8]]) -> Option<(Vec<usize>, Vec<usize>)> {
         let len = Some(shards[0].len()).filter(|&len| len >= MIN_SAMPLED_LEN)?;
         let ends = self
-            .residuals(shards, [0..TILE, len - EDGE..len].into_iter())
-            .filter(|ends| ends.len() == TILE + EDGE)?;
+            .residuals(shards, [0..TILE, len - TAIL..len].into_iter())
+            .filter(|ends| ends.len() == TILE + TAIL)?;
         let fixes = self.locator(&ends).locate(self.code.joint).ok()?;
         let [Fix::Stretch(stretch)] = &fixes[..] else { return None };
         let corrupt = Vec::from_iter(stretch.1.iter().map(|&position| self.present[position]));
@@ -133,8 +133,8 @@ impl<'a> Repair<'a> {
             Vec::from_iter(corrupt.iter().map(|&shard| CorruptShard { shard, ranges: Vec::new() }));
         let mut changed = vec![None; corrupt.len()];
         for tile in by_tile(0..len) {
-            let from = tile.end.min(tile.start + EDGE);
-            let middle = from..from.max(tile.end.saturating_sub(EDGE));
+            let from = tile.end.min(tile.start + rebuilder.step());
+            let middle = from..from.max(tile.end.saturating_sub(rebuilder.step()));
             if replace(&mut outputs, &mut changed, tile.start..middle.start)
                 & replace(&mut outputs, &mut changed, middle.end..tile.end)
             {
