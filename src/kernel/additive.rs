@@ -11,7 +11,7 @@ use fearless_simd::prelude::*;
 use super::{Backend, Block, Multiplier};
 #[cfg(feature = "simd")]
 use super::{
-    lanes::{ByteMap, Operand},
+    lanes::{ByteMap, Operand, load_wide, store_wide},
     unit::Unit,
 };
 
@@ -56,9 +56,9 @@ impl AdditiveTransform {
         Self { backend: multiplier.backend, size, points, twiddles: (0..len).map(across).collect() }
     }
 
-    /// Working space for [`Self::apply`], or room for its sums.
-    pub fn lines(&self) -> Vec<Line> {
-        vec![Line([0; TILE]); self.size]
+    /// Working space for [`Self::apply`], and room for so many of its sums.
+    pub fn buffers(&self, sums: usize) -> [Vec<Line>; 2] {
+        [self.size, sums].map(|count| vec![Line([0; TILE]); count])
     }
 
     /// Transforms the tile at `from` of the inputs; `sums` gets the first rows of the result.
@@ -76,18 +76,6 @@ impl AdditiveTransform {
             }
         }, else ())
     }
-}
-
-#[cfg(feature = "simd")]
-#[inline(always)]
-fn load<S: Unit>(simd: S, bytes: &[u8], vector: usize) -> S::Wide {
-    S::Wide::from_slice(simd, &bytes[vector * S::Wide::LEN..][..S::Wide::LEN])
-}
-
-#[cfg(feature = "simd")]
-#[inline(always)]
-fn store<S: Unit>(value: S::Wide, bytes: &mut [u8], vector: usize) {
-    value.store_slice(&mut bytes[vector * S::Wide::LEN..][..S::Wide::LEN]);
 }
 
 #[cfg(feature = "simd")]
@@ -120,11 +108,11 @@ fn first_layer<S: Unit>(
         let (a_weight, b_weight, twiddle) =
             (ByteMap::new(simd, a_weight), ByteMap::new(simd, b_weight), ByteMap::new(simd, &twiddles[1]));
         for v in 0..TILE / S::Wide::LEN {
-            let a = a_weight.apply(Operand::of(load(simd, a, v)));
-            let b = b_weight.apply(Operand::of(load(simd, b, v)));
+            let a = a_weight.apply(Operand::of(load_wide(simd, a, v)));
+            let b = b_weight.apply(Operand::of(load_wide(simd, b, v)));
             let (a, b) = butterfly::<S>(twiddle, a, b);
-            store::<S>(a, &mut first.0, v);
-            store::<S>(b, &mut second.0, v);
+            store_wide::<S>(a, &mut first.0, v);
+            store_wide::<S>(b, &mut second.0, v);
         }
     }
 }
@@ -142,12 +130,19 @@ fn two_layers<S: Unit>(simd: S, twiddles: &[Block], stride: usize, lines: &mut [
                 continue;
             };
             for v in 0..TILE / S::Wide::LEN {
-                let (a, b) = butterfly::<S>(left, load(simd, &quartet[0].0, v), load(simd, &quartet[1].0, v));
-                let (c, d) =
-                    butterfly::<S>(right, load(simd, &quartet[2].0, v), load(simd, &quartet[3].0, v));
+                let (a, b) = butterfly::<S>(
+                    left,
+                    load_wide(simd, &quartet[0].0, v),
+                    load_wide(simd, &quartet[1].0, v),
+                );
+                let (c, d) = butterfly::<S>(
+                    right,
+                    load_wide(simd, &quartet[2].0, v),
+                    load_wide(simd, &quartet[3].0, v),
+                );
                 let ((a, c), (b, d)) = (butterfly::<S>(outer, a, c), butterfly::<S>(outer, b, d));
                 for (line, value) in [a, b, c, d].into_iter().enumerate() {
-                    store::<S>(value, &mut quartet[line].0, v);
+                    store_wide::<S>(value, &mut quartet[line].0, v);
                 }
             }
         }
@@ -161,14 +156,14 @@ fn accumulate<S: Unit>(simd: S, last_twiddle: Option<&Block>, lines: &[Line], su
     let half = lines.len() / 2;
     for (i, sum) in sums.iter_mut().enumerate() {
         let (a, b) = (&lines[i % half], &lines[half + i % half]);
-        let twiddle = ByteMap::new(simd, last_twiddle.unwrap_or(&Block([0; 32])));
+        let twiddle = ByteMap::new(simd, last_twiddle.unwrap_or(&Block([0; super::LANES])));
         for v in 0..TILE / S::Wide::LEN {
             let value = match last_twiddle {
-                None => load(simd, &lines[i].0, v),
-                Some(_) if i < half => load(simd, &a.0, v) ^ load(simd, &b.0, v),
-                Some(_) => butterfly::<S>(twiddle, load(simd, &a.0, v), load(simd, &b.0, v)).1,
+                None => load_wide(simd, &lines[i].0, v),
+                Some(_) if i < half => load_wide(simd, &a.0, v) ^ load_wide(simd, &b.0, v),
+                Some(_) => butterfly::<S>(twiddle, load_wide(simd, &a.0, v), load_wide(simd, &b.0, v)).1,
             };
-            store::<S>(value ^ load(simd, &sum.0, v), &mut sum.0, v);
+            store_wide::<S>(value ^ load_wide(simd, &sum.0, v), &mut sum.0, v);
         }
     }
 }

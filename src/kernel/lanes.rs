@@ -112,6 +112,17 @@ pub(super) fn load<S: Unit>(simd: S, block: &Block) -> u8x32<S> {
     u8x32::from_slice(simd, &block.0)
 }
 
+/// The wide vector with this index in `bytes`.
+#[inline(always)]
+pub(super) fn load_wide<S: Unit>(simd: S, bytes: &[u8], vector: usize) -> S::Wide {
+    S::Wide::from_slice(simd, &bytes[vector * S::Wide::LEN..][..S::Wide::LEN])
+}
+
+#[inline(always)]
+pub(super) fn store_wide<S: Unit>(value: S::Wide, bytes: &mut [u8], vector: usize) {
+    value.store_slice(&mut bytes[vector * S::Wide::LEN..][..S::Wide::LEN]);
+}
+
 /// Loads up to 32 words, filling with zeros.
 #[inline(always)]
 pub(super) fn load_words<S: Unit, W: Word>(simd: S, words: &[W]) -> Planes<S> {

@@ -39,6 +39,7 @@ impl PackedMatrix {
     /// Packs `entries`, given row by row.
     pub fn new<W: Word>(backend: Backend, columns: usize, entries: &[W]) -> Self {
         let rows = entries.len() / columns;
+        // Planes pay on tall matrices. The powers for Chien's search are wide, and its loop needs panels.
         if backend.is_affine() && W::BYTES == 1 && columns <= LANES && rows > GROUP && rows >= columns {
             let row = |i: usize| {
                 let mut row = [0; LANES];

@@ -14,7 +14,7 @@ use fearless_simd::prelude::*;
 use super::{Backend, Block, LANES, Multiplier};
 #[cfg(feature = "simd")]
 use super::{
-    lanes::{ByteMap, Operand},
+    lanes::{ByteMap, Operand, load_wide, store_wide},
     unit::{Unit, is_affine},
 };
 
@@ -74,7 +74,6 @@ impl StripeMatrix {
         };
         let is_mirrored = |j: usize| (0..inputs).all(|i| entry(j, i) == entry(j + 1, i ^ 1));
         let is_paired = (outputs | inputs).is_multiple_of(2) && (0..outputs).step_by(2).all(is_mirrored);
-
         let paired_blocks = if is_paired { lay_out(true) } else { Vec::new() };
         Self { backend: multiplier.backend, blocks: lay_out(false), paired_blocks, inputs, outputs }
     }
@@ -112,7 +111,6 @@ impl StripeMatrix {
                     (2, false) => pass.run::<2, 2, true>(outputs, span),
                     (3, _) => pass.run::<3, 2, false>(outputs, span),
                     (_, true) => pass.run::<4, 2, false>(outputs, span),
-
                     (_, false) => pass.run::<4, 2, true>(outputs, span),
                 };
             }
@@ -239,8 +237,8 @@ impl Pass<'_> {
                         output.copy_from_slice(&sums[j][0].as_slice()[..len]);
                         continue;
                     }
-                    for v in 0..VECTORS {
-                        sums[j][v].store_slice(&mut output[v * S::Wide::LEN..][..S::Wide::LEN]);
+                    for (v, &sum) in sums[j].iter().enumerate() {
+                        store_wide::<S>(sum, output, v);
                     }
                 }
             }
@@ -270,7 +268,7 @@ fn load_vectors<S: Unit, const VECTORS: usize>(
         return vectors;
     }
     for (v, vector) in vectors.iter_mut().enumerate() {
-        *vector = S::Wide::from_slice(simd, &bytes[v * S::Wide::LEN..][..S::Wide::LEN]);
+        *vector = load_wide(simd, bytes, v);
     }
     vectors
 }

@@ -119,8 +119,7 @@ impl Interpolation {
         const TILE: usize = AdditiveTransform::TILE;
         let mut differs = false;
         if let Some((transform, finish, sum_count)) = self.transformed.as_ref().filter(|_| span.len >= TILE) {
-            let (mut scratch, mut sums) = (transform.lines(), transform.lines());
-            sums.truncate(*sum_count);
+            let [mut scratch, mut sums] = transform.buffers(*sum_count);
             while span.len >= TILE {
                 transform.apply(base, span.from, &mut scratch, &mut sums);
                 let sums: Vec<&[u8]> = sums.iter().map(|sum| &sum.0[..]).collect();
