@@ -1,14 +1,13 @@
 //! Products over GF(p) by number-theoretic transform: modulo p itself if it has the roots of unity,
 //! or else over the integers, modulo several primes that do.
 
-use alloc::collections::btree_map::Entry;
 use alloc::{vec, vec::Vec};
 
-use tfhe_ntt::prime32::Plan;
-
 use super::{Field, FiniteField, Plans, PrimeField, Products};
+use crate::kernel::{Backend, Ntt};
 
-/// Each is 1 modulo 2^25. Their product exceeds 2^180.
+const MAX_SIZE: usize = 1 << 25;
+/// Each is 1 modulo [`MAX_SIZE`]. Their product exceeds 2^180.
 const PRIMES: [u32; 6] =
     [2_113_929_217, 2_013_265_921, 1_811_939_329, 1_711_276_033, 1_107_296_257, 469_762_049];
 
@@ -27,15 +26,15 @@ pub(super) fn products(
     let size = (left + right - 1).saturating_sub(job.window.start).max(job.window.end).max(left).max(right);
     let size = size.next_power_of_two().max(32);
     let p = field.size();
-    if p < 1 << 31 && (p - 1).is_multiple_of(2 * size as u64) {
-        return Some(modulo(plan(plans, p as u32, size)?, job, |x| x as u32));
+    if p < 1 << 31 && (p - 1).is_multiple_of(size as u64) {
+        return Some(modulo(plan(plans, p as u32), size, job, |x| x as u32));
     }
 
     let terms = job.sums.iter().map(|pairs| pairs.len()).max()? * shorter;
     let bits = 2 * (p.ilog2() + 1) + terms.ilog2() + 1;
     let count =
         (1..=PRIMES.len()).find(|&count| PRIMES[..count].iter().map(|q| q.ilog2()).sum::<u32>() >= bits)?;
-    if shorter < 16 * count {
+    if shorter < 16 * count || size > MAX_SIZE {
         return None;
     }
     // Garner: the integer is Σ digit_i · q_0⋯q_(i−1), each digit found modulo the next prime.
@@ -44,7 +43,7 @@ pub(super) fn products(
     let mut radix = field.one();
     for (i, &prime) in PRIMES[..count].iter().enumerate() {
         let helper = PrimeField::without_primitive(prime.into());
-        let mut residues = modulo(plan(plans, prime, size)?, job, |x| helper.reduce(x) as u32);
+        let mut residues = modulo(plan(plans, prime), size, job, |x| helper.reduce(x) as u32);
         for (lower, &lower_prime) in digits.iter().zip(&PRIMES[..i]) {
             let inverse = helper.inv(&helper.reduce(lower_prime.into()))?;
             for (residue, &digit) in residues.iter_mut().flatten().zip(lower.iter().flatten()) {
@@ -60,28 +59,14 @@ pub(super) fn products(
     Some(result)
 }
 
-fn plan(plans: &mut Plans, prime: u32, size: usize) -> Option<&Plan> {
-    Some(match plans.by_prime_and_size.entry((prime, size)) {
-        Entry::Occupied(known) => known.into_mut(),
-        Entry::Vacant(slot) => slot.insert(Plan::try_new(size, prime)?),
-    })
+fn plan(plans: &mut Plans, prime: u32) -> &mut Ntt {
+    plans.by_prime.entry(prime).or_insert_with(|| Ntt::new(Backend::best(), prime))
 }
 
-fn modulo(plan: &Plan, job: &Products<'_, u64>, reduce: impl Fn(u64) -> u32) -> Vec<Vec<u64>> {
-    let transform = |operand: &&[u64]| {
-        let mut values = Vec::with_capacity(plan.ntt_size());
-        values.extend(operand.iter().map(|&x| reduce(x)));
-        values.resize(plan.ntt_size(), 0);
-        plan.fwd(&mut values);
-        values
-    };
-    let [left, right]: [Vec<_>; 2] = [job.left, job.right].map(|side| side.iter().map(transform).collect());
+fn modulo(ntt: &mut Ntt, size: usize, job: &Products<'_, u64>, reduce: impl Fn(u64) -> u32) -> Vec<Vec<u64>> {
+    let [left, right] = [job.left, job.right].map(|side| ntt.forward(side, size, &reduce));
     let sum_of = |pairs: &&[(usize, usize)]| {
-        let mut sum = vec![0; plan.ntt_size()];
-        pairs.iter().for_each(|&(i, j)| plan.mul_accumulate(&mut sum, &left[i], &right[j]));
-        plan.normalize(&mut sum);
-        plan.inv(&mut sum);
-        sum[job.window.clone()].iter().map(|&x| x.into()).collect()
+        ntt.sum_of_products(pairs.iter().map(|&(i, j)| [&left[i], &right[j]]), size, job.window.clone())
     };
     job.sums.iter().map(sum_of).collect()
 }

@@ -19,7 +19,7 @@ pub struct Products<'a, E> {
 #[derive(Debug, Default)]
 pub struct Plans {
     #[cfg(feature = "ntt")]
-    pub(super) by_prime_and_size: alloc::collections::BTreeMap<(u32, usize), tfhe_ntt::prime32::Plan>,
+    pub(super) by_prime: alloc::collections::BTreeMap<u32, crate::kernel::Ntt>,
 }
 
 impl<E: Clone> Products<'_, E> {

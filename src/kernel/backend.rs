@@ -55,6 +55,10 @@ macro_rules! vectorize {
     (@ $simd:ident, $vector:expr) => {
         fearless_simd::Simd::vectorize($simd, #[inline(always)] move || $vector)
     };
+    // Plain loops, which the compiler vectorises.
+    ($backend:expr, $loops:expr) => {
+        vectorize!($backend, simd => $loops, else $loops)
+    };
 }
 
 impl Backend {

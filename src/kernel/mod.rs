@@ -25,6 +25,8 @@ pub mod karatsuba;
 #[cfg(feature = "simd")]
 mod lanes;
 mod multiplier;
+#[cfg(feature = "ntt")]
+mod ntt;
 mod packed;
 mod planes;
 #[cfg(feature = "simd")]
@@ -44,6 +46,8 @@ pub use additive::AdditiveTransform;
 pub use backend::Backend;
 pub use carryless::{Carryless, Quad};
 pub use multiplier::{BATCH, Multiplier};
+#[cfg(feature = "ntt")]
+pub use ntt::Ntt;
 pub use packed::{GROUP, PackedMatrix};
 pub use row::{MAX_ROW_LANES, Row, RowTask};
 pub use sliced::SlicedMatrix;

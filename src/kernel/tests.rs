@@ -86,3 +86,24 @@ fn stripes_have_the_scalar_parity() {
         }
     }
 }
+
+#[cfg(feature = "ntt")]
+#[test]
+fn transforms_give_cyclic_products() {
+    for (backend, prime) in
+        Backend::available().into_iter().flat_map(|backend| [97, 12_289, 2_113_929_217].map(|p| (backend, p)))
+    {
+        let (mut ntt, mut rng) = (super::Ntt::new(backend, prime as u32), Rng::new(prime));
+        // Up and down, since the tables are kept.
+        for len in [32, 2, 2048, 512, 64].into_iter().filter(|&len| (prime - 1) % len as u64 == 0) {
+            let a = Vec::from_iter((0..len).map(|_| rng.below(prime)));
+            let b =
+                Vec::from_iter((0..len / 2).map(|i| if i % 3 == 0 { prime - 1 } else { rng.below(prime) }));
+            let coefficient =
+                |k: usize| (0..len / 2).fold(0, |sum, i| (sum + 2 * b[i] * a[(len + k - i) % len]) % prime);
+            let spectra = ntt.forward(&[&a, &b], len, |x| x as u32);
+            let twice = ntt.sum_of_products([[&spectra[0], &spectra[1]]; 2].into_iter(), len, 0..len);
+            assert_eq!(twice, Vec::from_iter((0..len).map(coefficient)), "{backend}, {len} modulo {prime}");
+        }
+    }
+}
