@@ -36,7 +36,8 @@ mod error;
 pub mod faults;
 pub mod field;
 #[cfg(feature = "protect")]
-mod files;
+#[doc(hidden)]
+pub mod files;
 pub mod pipeline;
 pub mod poly;
 #[cfg(feature = "protect")]

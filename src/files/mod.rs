@@ -1,5 +1,30 @@
-//! File handling that knows nothing of codes.
+//! The one layer through which files are read and replaced. It knows nothing of codes.
+//!
+//! A command opens each [`InputFile`], fills a [`NewFile`] for each result, seals those, closes the
+//! inputs, and then [`commit`]s all the results at once.
+//!
+//! The program shares this module. It is no part of the API, but for what other modules re-export.
 
-#[allow(dead_code, reason = "the program uses the rest")]
-pub mod atomic;
-pub mod positioned;
+mod attributes;
+mod commit;
+mod error;
+mod holes;
+mod input;
+pub mod names;
+mod new_file;
+mod notes;
+mod partial;
+pub mod place;
+mod positioned;
+mod sectors;
+mod sync;
+pub mod threads;
+
+pub use attributes::Attributes;
+pub use commit::commit;
+pub use error::{FileError, cannot, is_media_error};
+pub use input::{InputFile, Progress};
+pub use new_file::{NewFile, SealedFile};
+pub use notes::FileNotes;
+pub use partial::halt;
+pub use positioned::{ReadAt, WriteAt};

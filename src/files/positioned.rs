@@ -7,8 +7,7 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::vec::Vec;
 
-/// After a read error, reading goes on in pieces of this size.
-const SECTOR: u64 = 4096;
+use super::sectors::{read_narrowly, salvage};
 
 /// Bytes that can be read at any offset: a file, a buffer, or storage of your own.
 pub trait ReadAt: Sync {
@@ -43,30 +42,24 @@ pub trait ReadAt: Sync {
     /// Fills as much of `buffer` as can be read, and the rest with zeros. Returns those holes,
     /// ascending, as ranges of `buffer`: unreadable sectors of 4 KiB, and what lies past the end.
     fn salvage_at(&self, buffer: &mut [u8], offset: u64) -> Vec<Range<usize>> {
-        let (mut holes, mut done, mut is_failing) = (Vec::<Range<usize>>::new(), 0, false);
-        while done < buffer.len() {
-            let at = offset.saturating_add(done as u64);
-            let sector_end = buffer.len().min(done + (SECTOR - at % SECTOR) as usize);
-            let end = if is_failing { sector_end } else { buffer.len() };
-            let hole = match self.read_at(&mut buffer[done..end], at) {
-                Ok(0) => done..buffer.len(),
-                Ok(len) => done + len..done + len,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-                Err(_) if is_failing => done..end,
-                Err(_) => {
-                    is_failing = true;
-                    continue;
-                }
-            };
-            buffer[hole.clone()].fill(0);
-            done = hole.end;
-            match holes.last_mut() {
-                Some(last) if last.end == hole.start => last.end = hole.end,
-                _ if hole.is_empty() => {}
-                _ => holes.push(hole),
-            }
+        let as_damage = |error: io::Error| match error.kind() {
+            io::ErrorKind::Interrupted => error,
+            _ => io::ErrorKind::Other.into(),
+        };
+        salvage(buffer, offset, |buffer, offset| self.read_at(buffer, offset).map_err(as_damage))
+            .unwrap_or_default()
+    }
+
+    /// [`salvage_at`](Self::salvage_at), but an error that is not the medium's is returned.
+    #[doc(hidden)]
+    fn try_salvage_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<Vec<Range<usize>>> {
+        // That method may be the user's own, so the causes are asked for afterwards.
+        let holes = self.salvage_at(buffer, offset);
+        for hole in &holes {
+            let start = offset.saturating_add(hole.start as u64);
+            salvage(&mut [0], start, |buffer, offset| self.read_at(buffer, offset))?;
         }
-        holes
+        Ok(holes)
     }
 }
 
@@ -89,7 +82,13 @@ fn at_offset<T>(mut file: &File, offset: u64, work: impl FnOnce(&File) -> io::Re
 
 impl ReadAt for File {
     fn size(&self) -> io::Result<u64> {
-        Ok(self.metadata()?.len())
+        use io::{Seek, SeekFrom};
+        let (mut file, metadata) = (self, self.metadata()?);
+        if !super::place::is_block_device(&metadata) {
+            return Ok(metadata.len());
+        }
+        let (position, end) = (file.stream_position()?, file.seek(SeekFrom::End(0))?);
+        file.seek(SeekFrom::Start(position)).map(|_| end)
     }
 
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
@@ -97,6 +96,10 @@ impl ReadAt for File {
         return std::os::unix::fs::FileExt::read_at(self, buffer, offset);
         #[cfg(not(unix))]
         at_offset(self, offset, |mut file| io::Read::read(&mut file, buffer))
+    }
+
+    fn try_salvage_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<Vec<Range<usize>>> {
+        salvage(buffer, offset, |buffer, offset| read_narrowly(self, buffer, offset))
     }
 }
 
@@ -133,6 +136,10 @@ macro_rules! through_pointers {
 
             fn salvage_at(&self, buffer: &mut [u8], offset: u64) -> Vec<Range<usize>> {
                 T::salvage_at(self, buffer, offset)
+            }
+
+            fn try_salvage_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<Vec<Range<usize>>> {
+                T::try_salvage_at(self, buffer, offset)
             }
         }
 

@@ -20,13 +20,13 @@ pub fn gather(
     source: &dyn ReadAt,
     buffer: &mut [u8],
     pieces: impl IntoIterator<Item = Piece>,
-) -> Vec<Range<usize>> {
+) -> io::Result<Vec<Range<usize>>> {
     let mut holes = Vec::new();
     for (range, offset) in pieces {
-        let found = source.salvage_at(&mut buffer[range.clone()], offset);
+        let found = source.try_salvage_at(&mut buffer[range.clone()], offset)?;
         holes.extend(found.into_iter().map(|hole| range.start + hole.start..range.start + hole.end));
     }
-    holes
+    Ok(holes)
 }
 
 pub fn scatter(sink: &dyn WriteAt, bytes: &[u8], pieces: Vec<Piece>) -> io::Result<()> {

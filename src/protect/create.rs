@@ -16,11 +16,13 @@ const SLICE: usize = 32 << 10;
 
 /// The first pass over a file that must be wholly readable.
 pub fn survey(file: &dyn ReadAt, shape: &Shape) -> Result<Scan, ProtectError> {
-    let scan = scan(file, shape.file_len, shape);
+    let scan = scan(file, shape.file_len, shape).map_err(ProtectError::Read)?;
     let Some(hole) = scan.unreadable.first() else { return Ok(scan) };
-    match file.read_at(&mut [0], hole.start) {
-        Err(cause) => Err(ProtectError::Read(cause)),
-        Ok(_) => Err(ProtectError::Changed),
+    // Either the medium fails there, or the file has been cut short.
+    let mut again = vec![0; (hole.end - hole.start) as usize];
+    match file.fill_at(&mut again, hole.start) {
+        Err(cause) if cause.kind() != std::io::ErrorKind::UnexpectedEof => Err(ProtectError::Read(cause)),
+        _ => Err(ProtectError::Changed),
     }
 }
 

@@ -1,7 +1,7 @@
 //! A file held against its sidecar, and the mending of its rows.
 
 use std::ops::Range;
-use std::{vec, vec::Vec};
+use std::{io, vec, vec::Vec};
 
 use rayon::prelude::*;
 
@@ -15,6 +15,7 @@ use super::scan::scan;
 use super::sidecar::Sidecar;
 use super::{Condition, FileReport, ProtectError, ReadAt, WriteAt};
 use crate::Solver;
+use crate::files::FileNotes;
 use crate::shards::ShardCode;
 
 const COPY_LEN: usize = 1 << 20;
@@ -57,15 +58,15 @@ impl<'a> Diagnosis<'a> {
         let size = file.size().map_err(ProtectError::Read)?;
         let sidecar = Sidecar::open(sidecar, size)?;
         let Header { shape, hash, .. } = sidecar.header;
-        let found = scan(file, size.min(shape.file_len), &shape);
+        let found = scan(file, size.min(shape.file_len), &shape).map_err(ProtectError::Read)?;
         let is_whole = found.hash == hash;
         let file_damaged = size != shape.file_len || !is_whole || !found.unreadable.is_empty();
-        let (parity_flags, is_sound) = sidecar.scan();
+        let (parity_flags, is_sound) = sidecar.scan().map_err(ProtectError::Read)?;
         let is_flagged =
             |(block, &sum)| !is_whole && block < shape.file_blocks() && !sidecar.accepts(block, sum);
         let mut flagged: Vec<bool> =
             found.checksums.iter().enumerate().map(is_flagged).chain(parity_flags).collect();
-        let file = realign(file, size, &sidecar, &mut flagged);
+        let file = realign(file, size, &sidecar, &mut flagged).map_err(ProtectError::Read)?;
 
         let of_zeros = crc32fast::hash(&vec![0; shape.block_len]);
         let is_recognised =
@@ -85,7 +86,7 @@ impl<'a> Diagnosis<'a> {
             found_len: size,
             file_damaged,
             sidecar_damaged,
-            damaged: found.unreadable,
+            damaged: found.unreadable.clone(),
             moved: ranges_of(&shape, |block| file.shift(block) != 0 && !flagged[block]),
             untrusted: Vec::new(),
             parity: shape.parity,
@@ -95,7 +96,8 @@ impl<'a> Diagnosis<'a> {
                 (0..shape.rows()).map(flags_in).max().unwrap_or(0).min(shape.parity)
             },
             joint: false,
-            backup: None,
+            notes: FileNotes { unreadable: found.unreadable, ..FileNotes::default() },
+            sidecar_notes: FileNotes::default(),
         };
         merge(&mut report.damaged);
         Ok(Self {
@@ -134,11 +136,11 @@ impl<'a> Diagnosis<'a> {
         let copy = |buffer: &mut Vec<u8>, piece: usize| {
             let block = piece * (COPY_LEN / shape.block_len);
             buffer.resize(shape.unpadded(block, COPY_LEN), 0);
-            self.file.read(block, buffer);
-            output.write_at(buffer, shape.offset(block))
+            self.file.read(block, buffer).map_err(ProtectError::Read)?;
+            output.write_at(buffer, shape.offset(block)).map_err(ProtectError::Write)
         };
         let pieces = 0..shape.file_len.div_ceil(COPY_LEN as u64) as usize;
-        pieces.par_bridge().try_for_each_init(Vec::new, copy).map_err(ProtectError::Write)?;
+        pieces.par_bridge().try_for_each_init(Vec::new, copy)?;
 
         self.mend(output, || true)
     }
@@ -157,7 +159,7 @@ impl<'a> Diagnosis<'a> {
             if !is_complete() {
                 return Ok((report, false));
             }
-            let result = scan(output, shape.file_len, &shape);
+            let result = scan(output, shape.file_len, &shape).map_err(ProtectError::Read)?;
             if result.hash == hash {
                 report.sidecar_damaged |= !self.sidecar.tables[0].starts_with(&result.checksums);
                 report.untrusted.clear();
@@ -208,7 +210,8 @@ impl<'a> Diagnosis<'a> {
                 .take(shape.shard_count())
                 .enumerate()
                 .map(read)
-                .collect();
+                .collect::<io::Result<_>>()
+                .map_err(ProtectError::Read)?;
             let mend = |&index: &usize| {
                 let columns = (index - first) * block_len..(index - first + 1) * block_len;
                 let overlaps = |hole: &Range<usize>| hole.start < columns.end && columns.start < hole.end;

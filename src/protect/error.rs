@@ -6,6 +6,7 @@ use std::{boxed::Box, format, io, string::String};
 use thiserror::Error;
 
 use super::FileReport;
+use crate::files::FileError;
 
 /// The work could not be done. Damage, however bad, is a [`Condition`](super::Condition) instead.
 #[derive(Debug, Error)]
@@ -40,6 +41,19 @@ pub enum ProtectError {
     OutputNotEmpty,
     #[error("the file is sound now{}, but its sidecar is still damaged: {cause}", kept_as(report))]
     SidecarNotHealed { report: Box<FileReport>, cause: Box<ProtectError> },
+    #[error("the medium gives read errors at every copy of the sidecar's header that is left")]
+    SidecarUnreadable,
+    #[error("its name is too long to add `.keyeq` to")]
+    NameTooLong,
+    #[error("it is a device, and a sidecar beside it would not outlast a restart")]
+    SidecarAmongDevices,
+}
+
+#[doc(hidden)]
+impl From<FileError> for ProtectError {
+    fn from(FileError { action, path, cause }: FileError) -> Self {
+        Self::Path { action, path, cause }
+    }
 }
 
 fn kept_as(report: &FileReport) -> String {

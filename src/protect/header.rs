@@ -103,9 +103,9 @@ impl Shape {
         self.file_len.saturating_sub(self.offset(block)).min(len as u64) as usize
     }
 
-    /// The rows that are read together: 512 KiB of each shard, worth a disk's seek.
+    /// The rows that are read together: 384 KiB of each shard, worth a disk's seek.
     pub fn window_rows(&self) -> usize {
-        ((512 << 10) / self.block_len).min(self.rows())
+        ((384 << 10) / self.block_len).min(self.rows())
     }
 
     pub fn code(&self) -> ShardCode {

@@ -34,7 +34,7 @@ pub mod storage;
 
 use std::path::Path;
 
-pub use crate::files::positioned::{ReadAt, WriteAt};
+pub use crate::files::{FileNotes, ReadAt, WriteAt};
 pub use error::ProtectError;
 pub use job::Job;
 pub use report::{Condition, FileReport, Protection};

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::io;
+use std::ops::Range;
 use std::sync::{PoisonError, RwLock};
 use std::vec::Vec;
 
@@ -35,13 +36,18 @@ impl ReadAt for Overlay<'_> {
     }
 
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
-        self.file.read((offset / self.file.shape.block_len as u64) as usize, buffer);
+        self.file.read((offset / self.file.shape.block_len as u64) as usize, buffer)?;
         let (mended, end) =
             (self.mended.read().unwrap_or_else(PoisonError::into_inner), offset + buffer.len() as u64);
         for (start, block) in mended.iter().flat_map(|mended| mended.range(offset..end)) {
             buffer[(start - offset) as usize..][..block.len()].copy_from_slice(block);
         }
         Ok(buffer.len())
+    }
+
+    /// The file's holes have been filled already.
+    fn try_salvage_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<Vec<Range<usize>>> {
+        self.read_at(buffer, offset).map(|_| Vec::new())
     }
 }
 

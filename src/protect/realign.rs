@@ -5,7 +5,7 @@
 //! that match fix a shift, which is then followed both ways.
 
 use std::ops::Range;
-use std::{vec, vec::Vec};
+use std::{io, vec, vec::Vec};
 
 use super::ReadAt;
 use super::body::gather;
@@ -31,7 +31,7 @@ impl Aligned<'_> {
     }
 
     /// Fills `buffer` from `first` on, padding included, and returns the holes.
-    pub fn read(&self, first: usize, buffer: &mut [u8]) -> Vec<Range<usize>> {
+    pub fn read(&self, first: usize, buffer: &mut [u8]) -> io::Result<Vec<Range<usize>>> {
         let (len, block_len) = (self.shape.unpadded(first, buffer.len()), self.shape.block_len);
         buffer[len..].fill(0);
         let mut pieces: Vec<(Range<usize>, u64)> = Vec::new();
@@ -53,12 +53,12 @@ pub fn realign<'a>(
     size: u64,
     sidecar: &Sidecar<'_>,
     flagged: &mut [bool],
-) -> Aligned<'a> {
+) -> io::Result<Aligned<'a>> {
     let shape = sidecar.header.shape;
     let (count, block_len) = (shape.file_blocks(), shape.block_len as u64);
     let gaps = unexplained(&flagged[..count], &shape, size);
     if gaps.is_empty() {
-        return Aligned { file, shape, shifts: Vec::new() };
+        return Ok(Aligned { file, shape, shifts: Vec::new() });
     }
     let mut search = Search::new(file, sidecar, &mut flagged[..count]);
     let (longest_step, mut at) = ((count as u64 / 1024).clamp(1, 64) * block_len, 0);
@@ -66,9 +66,10 @@ pub fn realign<'a>(
         let mut step = block_len;
         at = gap.start.max(at);
         while at < gap.end {
+            file.try_salvage_at(&mut search.buffer, at)?;
             match search.probe(at) {
                 Some((block, shift)) => {
-                    (at, step) = (search.follow(block, shift).max(at + block_len), block_len)
+                    (at, step) = (search.follow(block, shift)?.max(at + block_len), block_len)
                 }
                 None => (at, step) = (at + step, longest_step.min(2 * step)),
             }
@@ -79,7 +80,7 @@ pub fn realign<'a>(
     for block in (1..shifts.len()).filter(|&block| flagged[block]) {
         shifts[block] = shifts[block - 1];
     }
-    Aligned { file, shape, shifts }
+    Ok(Aligned { file, shape, shifts })
 }
 
 /// The stretches of the file, long enough for a pair of blocks, where no block is in its place.
@@ -133,10 +134,9 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// A lost block that starts within a block's length after `at`, and its shift.
-    fn probe(&mut self, at: u64) -> Option<(usize, i64)> {
+    /// A lost block that starts within a block's length after `at`, and its shift. The buffer holds the file from there.
+    fn probe(&self, at: u64) -> Option<(usize, i64)> {
         let shape = &self.sidecar.header.shape;
-        self.file.salvage_at(&mut self.buffer, at);
         let sums = self.roller.checksums(&self.buffer);
         let near = (at / shape.block_len as u64) as usize;
         sums.iter().zip(&sums[shape.block_len..]).zip(at..).find_map(|((&first, &second), offset)| {
@@ -154,14 +154,14 @@ impl<'a> Search<'a> {
     }
 
     /// Claims the lost blocks on both sides of `block` that match at `shift`. Returns where they end in the file.
-    fn follow(&mut self, block: usize, shift: i64) -> u64 {
+    fn follow(&mut self, block: usize, shift: i64) -> io::Result<u64> {
         self.shifts.resize(self.flagged.len(), 0);
-        self.claim((0..block).rev(), shift);
-        let last = self.claim(block..self.flagged.len(), shift).unwrap_or(block);
-        self.sidecar.header.shape.offset(last + 1).saturating_add_signed(shift)
+        self.claim((0..block).rev(), shift)?;
+        let last = self.claim(block..self.flagged.len(), shift)?.unwrap_or(block);
+        Ok(self.sidecar.header.shape.offset(last + 1).saturating_add_signed(shift))
     }
 
-    fn claim(&mut self, blocks: impl Iterator<Item = usize>, shift: i64) -> Option<usize> {
+    fn claim(&mut self, blocks: impl Iterator<Item = usize>, shift: i64) -> io::Result<Option<usize>> {
         let (shape, mut misses, mut last) = (self.sidecar.header.shape, 0, None);
         for block in blocks {
             let Some(offset) = shape.offset(block).checked_add_signed(shift).filter(|_| misses < PATIENCE)
@@ -173,13 +173,13 @@ impl<'a> Search<'a> {
                 let (bytes, len) =
                     (&mut self.buffer[..shape.block_len], shape.unpadded(block, shape.block_len));
                 bytes[len..].fill(0);
-                self.file.salvage_at(&mut bytes[..len], offset);
+                self.file.try_salvage_at(&mut bytes[..len], offset)?;
                 if self.sidecar.accepts(block, crc32fast::hash(bytes)) {
                     (self.flagged[block], self.shifts[block], misses, last) = (false, shift, 0, Some(block));
                 }
             }
         }
-        last
+        Ok(last)
     }
 }
 

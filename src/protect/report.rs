@@ -1,8 +1,10 @@
 //! What was found, and what was done.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::vec::Vec;
+
+use super::FileNotes;
 
 /// Damage closer together than this is reported as one range.
 const MERGE_GAP: u64 = 4096;
@@ -39,7 +41,8 @@ pub struct FileReport {
     pub(super) parity: usize,
     pub(super) parity_used: usize,
     pub(super) joint: bool,
-    pub(super) backup: Option<PathBuf>,
+    pub(super) notes: FileNotes,
+    pub(super) sidecar_notes: FileNotes,
 }
 
 impl FileReport {
@@ -95,7 +98,17 @@ impl FileReport {
 
     /// Where the replaced file was kept.
     pub fn backup(&self) -> Option<&Path> {
-        self.backup.as_deref()
+        self.notes.backup.as_deref()
+    }
+
+    /// The file's read errors, and what replacing it involved.
+    pub fn notes(&self) -> &FileNotes {
+        &self.notes
+    }
+
+    /// Likewise for the sidecar of a [`Job`](super::Job).
+    pub fn sidecar_notes(&self) -> &FileNotes {
+        &self.sidecar_notes
     }
 }
 

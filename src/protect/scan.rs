@@ -1,7 +1,7 @@
 //! One pass through a file, front to back: its hash, and the checksum of each block.
 
 use std::ops::Range;
-use std::{vec, vec::Vec};
+use std::{io, vec, vec::Vec};
 
 use blake3::Hasher;
 use blake3::hazmat::{ChainingValue, HasherExt, Mode, merge_subtrees_non_root, merge_subtrees_root};
@@ -23,26 +23,27 @@ pub struct Scan {
 }
 
 /// Reads the first `len` bytes, which are at most the shape's.
-pub fn scan(file: &dyn ReadAt, len: u64, shape: &Shape) -> Scan {
+pub fn scan(file: &dyn ReadAt, len: u64, shape: &Shape) -> io::Result<Scan> {
     let (mut checksums, mut unreadable, mut subtrees) =
         (Vec::with_capacity(shape.data_blocks()), Vec::new(), Vec::new());
     let count = len.div_ceil(PIECE as u64);
     let read_piece = |buffer: &mut Vec<u8>, piece: u64| {
         let start = piece * PIECE as u64;
         let used = (len - start).min(PIECE as u64) as usize;
-        let holes = file.salvage_at(&mut buffer[..used], start);
+        let holes = file.try_salvage_at(&mut buffer[..used], start)?;
         buffer[used..].fill(0);
         let mut hasher = Hasher::new();
         hasher.set_input_offset(start).update(&buffer[..used]);
         let hash = if count == 1 { hasher.finalize().into() } else { hasher.finalize_non_root() };
         let blocks = buffer[..used.next_multiple_of(shape.block_len)].chunks(shape.block_len);
         let holes = holes.into_iter().map(move |hole| start + hole.start as u64..start + hole.end as u64);
-        (hash, blocks.map(crc32fast::hash).collect::<Vec<_>>(), holes)
+        Ok((hash, blocks.map(crc32fast::hash).collect::<Vec<_>>(), holes))
     };
     let buffer_len = len.min(PIECE as u64).next_multiple_of(shape.block_len as u64) as usize;
     for first in (0..count).step_by(BATCH as usize) {
         let pieces = (first..count.min(first + BATCH)).into_par_iter();
-        for (hash, blocks, holes) in pieces.map_init(|| vec![0; buffer_len], read_piece).collect::<Vec<_>>() {
+        let scanned: io::Result<Vec<_>> = pieces.map_init(|| vec![0; buffer_len], read_piece).collect();
+        for (hash, blocks, holes) in scanned? {
             subtrees.push(hash);
             checksums.extend(blocks);
             unreadable.extend(holes);
@@ -57,7 +58,7 @@ pub fn scan(file: &dyn ReadAt, len: u64, shape: &Shape) -> Scan {
             merge_subtrees_root(&left, &right, Mode::Hash).into()
         }
     };
-    Scan { hash, checksums, unreadable }
+    Ok(Scan { hash, checksums, unreadable })
 }
 
 /// The two halves of the tree over two or more subtrees; the left one is complete.

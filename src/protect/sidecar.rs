@@ -1,12 +1,12 @@
 //! Reading a sidecar, which may itself be damaged.
 
 use std::ops::Range;
-use std::{vec, vec::Vec};
+use std::{io, vec, vec::Vec};
 
 use rayon::prelude::*;
 
 use super::body::{gather, header_slots};
-use super::header::{HEADER_LEN, Header};
+use super::header::{HEADER_LEN, Header, Shape};
 use super::{ProtectError, ReadAt};
 
 /// Blocks read at once.
@@ -21,40 +21,64 @@ pub struct Sidecar<'a> {
     is_consistent: bool,
 }
 
-fn header_at(storage: &dyn ReadAt, offset: u64) -> [u8; HEADER_LEN] {
-    let mut copy = [0; HEADER_LEN];
-    storage.salvage_at(&mut copy, offset);
-    copy
+/// The copies of the header at `offsets`, and whether the medium failed at any.
+fn headers_at(
+    storage: &dyn ReadAt,
+    offsets: impl IntoIterator<Item = u64>,
+) -> io::Result<(Vec<[u8; HEADER_LEN]>, bool)> {
+    let (size, mut copies, mut has_failed) = (storage.size()?, Vec::new(), false);
+    for offset in offsets {
+        let mut copy = [0; HEADER_LEN];
+        let holes = storage.try_salvage_at(&mut copy, offset)?;
+        has_failed |= holes.first().is_some_and(|hole| offset + (hole.start as u64) < size);
+        copies.push(copy);
+    }
+    Ok((copies, has_failed))
+}
+
+/// One copy of the table, and whether all of it could be read.
+fn read_table(storage: &dyn ReadAt, shape: &Shape, copy: usize) -> io::Result<(Vec<u32>, bool)> {
+    let (mut table, mut is_whole) = (Vec::with_capacity(shape.blocks()), true);
+    let mut bytes = vec![0; shape.table_len().min(1 << 20)];
+    while table.len() < shape.blocks() {
+        let len = bytes.len().min(shape.table_len() - 4 * table.len());
+        is_whole &= gather(storage, &mut bytes, shape.table_pieces(copy, 4 * table.len(), len))?.is_empty();
+        table.extend(bytes[..len].as_chunks().0.iter().map(|&sum| u32::from_le_bytes(sum)));
+    }
+    Ok((table, is_whole))
+}
+
+/// The header that most copies give.
+pub fn read_header(storage: &dyn ReadAt) -> Result<Header, ProtectError> {
+    let size = storage.size().map_err(ProtectError::Read)?;
+    let slots = header_slots().take_while(|&slot| slot < size).chain(size.checked_sub(HEADER_LEN as u64));
+    let (copies, has_failed) = headers_at(storage, slots).map_err(ProtectError::Read)?;
+    match Header::elect(&copies) {
+        Err(ProtectError::NotASidecar) if has_failed => Err(ProtectError::SidecarUnreadable),
+        elected => elected,
+    }
 }
 
 impl<'a> Sidecar<'a> {
     /// `file_size` is what the file has now. Memory is taken in proportion to the real sizes only.
     pub fn open(storage: &'a dyn ReadAt, file_size: u64) -> Result<Self, ProtectError> {
-        let size = storage.size().map_err(ProtectError::Read)?;
-        let slots = header_slots().take_while(|&slot| slot < size).chain(size.checked_sub(HEADER_LEN as u64));
-        let header = Header::elect(&slots.map(|slot| header_at(storage, slot)).collect::<Vec<_>>())?;
+        let (header, size) = (read_header(storage)?, storage.size().map_err(ProtectError::Read)?);
         let shape = header.shape;
         if shape.table_len() as u64 > size.saturating_add(file_size / 256).max(1 << 16) {
             return Err(ProtectError::Malformed {
                 problem: "it is far too short for the file that its header describes",
             });
         }
-        let mut is_consistent = size == shape.sidecar_len();
-        let tables = [0, 1].map(|copy| {
-            let (mut table, mut bytes) =
-                (Vec::with_capacity(shape.blocks()), vec![0; shape.table_len().min(1 << 20)]);
-            while table.len() < shape.blocks() {
-                let len = bytes.len().min(shape.table_len() - 4 * table.len());
-                is_consistent &=
-                    gather(storage, &mut bytes, shape.table_pieces(copy, 4 * table.len(), len)).is_empty();
-                table.extend(bytes[..len].as_chunks().0.iter().map(|&sum| u32::from_le_bytes(sum)));
-            }
-            table
-        });
+        let (first, is_first_whole) = read_table(storage, &shape, 0).map_err(ProtectError::Read)?;
+        let (second, is_second_whole) = read_table(storage, &shape, 1).map_err(ProtectError::Read)?;
+        let (copies, _) = headers_at(storage, shape.header_offsets()).map_err(ProtectError::Read)?;
         let expected = header.to_bytes();
-        is_consistent &= tables[0] == tables[1]
-            && shape.header_offsets().into_iter().all(|offset| header_at(storage, offset)[..] == expected);
-        Ok(Self { storage, header, tables, is_consistent })
+        let is_consistent = size == shape.sidecar_len()
+            && is_first_whole
+            && is_second_whole
+            && first == second
+            && copies.iter().all(|copy| copy[..] == expected);
+        Ok(Self { storage, header, tables: [first, second], is_consistent })
     }
 
     /// Whether either table gives `block` this checksum.
@@ -68,25 +92,26 @@ impl<'a> Sidecar<'a> {
     }
 
     /// Fills `buffer` with parity from `block` on, and returns the holes.
-    pub fn read_parity(&self, block: usize, buffer: &mut [u8]) -> Vec<Range<usize>> {
+    pub fn read_parity(&self, block: usize, buffer: &mut [u8]) -> io::Result<Vec<Range<usize>>> {
         gather(self.storage, buffer, self.header.shape.parity_pieces(block, buffer.len()))
     }
 
     /// For each parity block, whether it fails its checksum; and whether all else is sound too.
-    pub fn scan(&self) -> (Vec<bool>, bool) {
+    pub fn scan(&self) -> io::Result<(Vec<bool>, bool)> {
         let shape = &self.header.shape;
         let mut flagged = vec![false; shape.blocks() - shape.data_blocks()];
         let check = |buffer: &mut Vec<u8>, (piece, flags): (usize, &mut [bool])| {
             let first = shape.data_blocks() + piece * PIECE_BLOCKS;
             buffer.resize(flags.len() * shape.block_len, 0);
-            let holes = self.read_parity(first, buffer);
+            let holes = self.read_parity(first, buffer)?;
             for ((block, flag), bytes) in (first..).zip(flags).zip(buffer.chunks(shape.block_len)) {
                 *flag = !self.accepts(block, crc32fast::hash(bytes));
             }
-            holes.len()
+            Ok(holes.len())
         };
-        let holes: usize = flagged.par_chunks_mut(PIECE_BLOCKS).enumerate().map_init(Vec::new, check).sum();
+        let pieces = flagged.par_chunks_mut(PIECE_BLOCKS).enumerate();
+        let holes = pieces.map_init(Vec::new, check).sum::<io::Result<usize>>()?;
         let is_sound = self.is_consistent && holes == 0 && !flagged.contains(&true);
-        (flagged, is_sound)
+        Ok((flagged, is_sound))
     }
 }

@@ -16,6 +16,7 @@ use super::diagnosis::Diagnosis;
 use super::header::{Header, Shape};
 use super::{FileReport, ProtectError, Protection, ReadAt, WriteAt, create};
 use crate::Solver;
+use crate::files::threads::within_memory_limit;
 
 /// Writes the sidecar of `file`, with `percent` redundancy, to the empty `sidecar`.
 ///
@@ -23,24 +24,27 @@ use crate::Solver;
 /// If `percent` is not from 1 to 100, I/O fails, or the file changes meanwhile.
 pub fn protect(file: impl ReadAt, percent: f64, sidecar: impl WriteAt) -> Result<Protection, ProtectError> {
     let shape = Shape::choose(file.size().map_err(ProtectError::Read)?, percent)?;
-    let scan = create::survey(&file, &shape)?;
-    create::write(&file, &Header { shape, hash: scan.hash, name_checksum: 0 }, scan.checksums, &sidecar)?;
+    within_memory_limit(|| {
+        let scan = create::survey(&file, &shape)?;
+        create::write(&file, &Header { shape, hash: scan.hash, name_checksum: 0 }, scan.checksums, &sidecar)
+    })?;
     Ok(Protection { file_len: shape.file_len, sidecar_len: shape.sidecar_len(), written: true })
 }
 
-/// Examines `file` and `sidecar`. A read error counts as damage there.
+/// Examines `file` and `sidecar`. A read error counts as damage there if it is the medium's: EIO and
+/// its like, or an error of your own of the kind `Other`, `InvalidData` or `UnexpectedEof`.
 ///
 /// # Errors
-/// If `sidecar` is not one.
+/// If `sidecar` is not one, or reading fails in any other way.
 pub fn verify(file: impl ReadAt, sidecar: impl ReadAt) -> Result<FileReport, ProtectError> {
-    Diagnosis::new(&file, &sidecar, None, Solver::default())?.rehearse()
+    within_memory_limit(|| Diagnosis::new(&file, &sidecar, None, Solver::default())?.rehearse())
 }
 
 /// Writes the mended file to the empty `output`; beyond repair, as much as can be mended. To heal
 /// the sidecar, [`protect`] the result.
 ///
 /// # Errors
-/// If `sidecar` is not one, or `output` is not empty or cannot be written.
+/// As for [`verify`], or if `output` is not empty or cannot be written.
 pub fn repair(
     file: impl ReadAt,
     sidecar: impl ReadAt,
@@ -49,5 +53,6 @@ pub fn repair(
     if output.size().map_err(ProtectError::Write)? > 0 {
         return Err(ProtectError::OutputNotEmpty);
     }
-    Ok(Diagnosis::new(&file, &sidecar, None, Solver::default())?.rebuild(&output)?.0)
+    let rebuild = || Diagnosis::new(&file, &sidecar, None, Solver::default())?.rebuild(&output);
+    within_memory_limit(rebuild).map(|(report, _)| report)
 }

@@ -5,18 +5,18 @@ use serde_json::json;
 use crate::support::{Folder, random};
 
 /// A folder with `f`, split 10+4 into `d`.
-fn split(len: usize) -> (Folder, Vec<u8>) {
+pub fn split(len: usize) -> (Folder, Vec<u8>) {
     let (folder, bytes) = (Folder::new(), random(len));
     folder.write("f", &bytes);
     folder.run("shards split --data 10 --parity 4 f -o d").exits(0);
     (folder, bytes)
 }
 
-fn contents(folder: &Folder) -> Vec<(Vec<u8>, String)> {
+pub fn contents(folder: &Folder) -> Vec<(Vec<u8>, String)> {
     folder.names("d").into_iter().map(|name| (folder.read(&format!("d/{name}")), name)).collect()
 }
 
-fn bare(command: &str) -> String {
+pub fn bare(command: &str) -> String {
     format!(
         "shards {command} --json --data 10 --parity 4{}",
         String::from_iter((0..14).map(|i| format!(" d/f.{i:03}")))
@@ -36,9 +36,10 @@ fn join_gives_back_the_exact_length() {
 
 #[test]
 fn missing_short_and_corrupt_shards_are_named_and_mended() {
-    for (check, repair) in
-        [("shards check d --json".into(), "shards repair d".into()), (bare("check"), bare("repair"))]
-    {
+    for (check, repair) in [
+        ("shards check d --json".into(), "shards repair d".into()),
+        (bare("check"), bare("repair --no-backup")),
+    ] {
         let (folder, _) = split(100_000);
         let before = contents(&folder);
         fs::remove_file(folder.path("d/f.001")).unwrap();
@@ -71,7 +72,7 @@ fn three_bare_shards_are_decoded_jointly_even_across_a_windows_edge() {
         let before = contents(&folder);
         ["d/f.002", "d/f.005", "d/f.013"].iter().for_each(|name| _ = folder.spoil(name, range.clone()));
         folder.run(&bare("check --no-joint")).exits(1);
-        let report = folder.run(&bare("repair")).exits(0).json();
+        let report = folder.run(&bare("repair --no-backup")).exits(0).json();
         assert_eq!((&report["corrupt"], &report["joint"]), (&json!([2, 5, 13]), &json!(true)));
         assert!(contents(&folder) == before);
     }
@@ -177,4 +178,72 @@ fn a_repair_stays_in_its_folder_and_survives_a_full_disk() {
     assert!(contents(&folder) == before);
     folder.run("shards repair d").exits(0);
     assert_eq!(folder.read("outside"), b"keep");
+}
+
+#[test]
+fn every_replaced_bare_shard_is_kept() {
+    let (folder, _) = split(10_000);
+    let (short, corrupt) = (folder.read("d/f.001")[..500].to_vec(), folder.spoil("d/f.012", 3..9));
+    folder.write("d/f.001", &short);
+    folder.remove("d/f.002");
+    let report = folder.run(&bare("repair")).exits(0).json();
+    assert!(folder.read("d/f.001.keyeq-backup") == short && folder.read("d/f.012.keyeq-backup") == corrupt);
+    assert_eq!(
+        (&report["notes"][1]["shard"], &report["notes"][1]["backup"]),
+        (&json!(12), &json!("d/f.012.keyeq-backup"))
+    );
+    assert_eq!(folder.names("d").len(), 16 + 2);
+
+    folder.remove("d/f.012");
+    folder
+        .run("shards check d")
+        .exits(3)
+        .prints("a backup of the missing shard is beside it: d/f.012.keyeq-backup");
+}
+
+/// Jerasure's parity for 2+2 is a + b, and a + 143 · b.
+#[test]
+fn a_healthy_stripe_of_another_matrix_can_be_had_back() {
+    use keyeq::field::{Field, Gf256};
+    let (folder, field, a, b) = (Folder::new(), Gf256::new(8).unwrap(), random(999), &random(1000)[..999]);
+    let parity = |weight: u8| Vec::from_iter(a.iter().zip(b).map(|(a, b)| a ^ field.mul(&weight, b)));
+    let shards = [("a", a.clone()), ("b", b.to_vec()), ("p", parity(1)), ("q", parity(143))];
+    shards.iter().for_each(|(name, bytes)| folder.write(name, bytes));
+    folder.run("shards repair --data 2 --parity 2 a b p q");
+    for (name, bytes) in shards {
+        assert!(
+            folder.read(name) == bytes || folder.read(&format!("{name}.keyeq-backup")) == bytes,
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn split_by_force_deletes_only_what_a_manifest_named() {
+    let (folder, _) = split(1000);
+    folder.write("d/f.014", "not a shard");
+    folder.run("shards split --data 2 --parity 1 f -o d --force").exits(0);
+    assert_eq!(folder.names("d"), ["f.000", "f.001", "f.002", "f.014", "f.manifest", "f.manifest2"]);
+
+    fs::create_dir(folder.path("e")).unwrap();
+    ["e/f.002", "e/f.003", "e/f.manifest"].iter().for_each(|name| folder.write(name, name));
+    folder
+        .run("shards split --data 2 --parity 1 f -o e --force")
+        .exits(0)
+        .says("kept as e/f.002.keyeq-backup");
+    assert_eq!(folder.read("e/f.003"), b"e/f.003");
+    for name in ["e/f.002", "e/f.manifest"] {
+        assert_eq!(folder.read(&format!("{name}.keyeq-backup")), name.as_bytes());
+    }
+    folder.run("shards check e").exits(0);
+}
+
+#[test]
+fn apple_double_files_are_no_second_set() {
+    let (folder, _) = split(1000);
+    folder.write("d/._f.manifest", b"\0\x05\x16\x07");
+    folder.run("shards check d").exits(0);
+    folder.write("._g", "a file of that name");
+    folder.run("shards split --data 2 --parity 1 ._g -o e").exits(0);
+    folder.run("shards check e").exits(0);
 }

@@ -6,7 +6,7 @@ use serde_json::json;
 use crate::support::{Folder, random};
 
 /// A folder with the protected file `f`.
-fn protected(len: usize) -> (Folder, Vec<u8>) {
+pub fn protected(len: usize) -> (Folder, Vec<u8>) {
     let (folder, bytes) = (Folder::new(), random(len));
     folder.write("f", &bytes);
     folder.run("protect f").exits(0).says("protected 1 file");
@@ -144,6 +144,52 @@ fn folders_get_one_summary() {
 }
 
 #[test]
+fn apple_double_files_are_passed_over() {
+    let (folder, _) = protected(1000);
+    ["._f", "._f.keyeq"].iter().for_each(|name| folder.write(name, b"\0\x05\x16\x07"));
+    folder.run("protect .").exits(0).says("1 file (1 already");
+    assert_eq!(folder.run("repair .").exits(0).text(), "1 file: 1 intact\n");
+}
+
+#[test]
+fn a_missing_file_points_to_its_backup() {
+    let (folder, _) = protected(50_000);
+    folder.rename("f", "f.keyeq-backup");
+    for line in ["verify f", "repair ."] {
+        folder
+            .run(line)
+            .exits(1)
+            .prints("a backup of the missing file is beside it")
+            .prints("f.keyeq-backup");
+    }
+    assert_eq!(folder.run("verify f --json").json()["files"][0]["earlier_backup"], "f.keyeq-backup");
+    folder.run("protect f").exits(2).says("f.keyeq-backup is a backup of it");
+}
+
+#[test]
+fn names_of_up_to_255_bytes_work_or_say_why_not() {
+    let (folder, bytes) = (Folder::new(), random(5000));
+    let (fitting, twin, too_long) = ("é".repeat(124) + "a", "é".repeat(124) + "b", "n".repeat(255));
+    [&fitting, &twin, &too_long].iter().for_each(|name| folder.write(name, &bytes));
+    folder.run("protect .").exits(0).says("too long").says("protected 2 files").says("1 skipped");
+    folder.run(&format!("protect {too_long}")).exits(2).says("too long").says("--sidecar");
+    folder.run(&format!("shards split --data 2 --parity 1 {too_long} -o d")).exits(2).says("too long");
+    folder.run("verify .").exits(0).prints("unprotected (its name is too long");
+
+    folder.run(&format!("protect {too_long} --sidecar s.keyeq")).exits(0);
+    for (name, options) in [(&fitting, ""), (&twin, ""), (&fitting, ""), (&too_long, "--sidecar s.keyeq")] {
+        let damaged = folder.spoil(name, 0..9);
+        let report = folder.run(&format!("repair {name} --json {options}")).exits(0).json();
+        assert!(
+            folder.read(name) == bytes
+                && folder.read(report["files"][0]["backup"].as_str().unwrap()) == damaged
+        );
+    }
+    assert_eq!(folder.names(".").iter().filter(|name| name.contains(".keyeq-backup")).count(), 4);
+    folder.run("protect .").exits(0).says("2 files (2 already");
+}
+
+#[test]
 fn bad_usage_is_named() {
     let (folder, bytes) = protected(1000);
     folder.write("g", "g");
@@ -223,6 +269,21 @@ mod unix {
         std::os::unix::fs::symlink("g", folder.path("f.keyeq")).unwrap();
         folder.run("protect --force .").exits(0);
         assert_eq!(folder.read("g"), b"g");
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn json_keeps_names_apart_that_are_not_utf_8() {
+        let folder = Folder::new();
+        for name in ["a\u{fffd}".as_bytes(), "a\u{fffd}fe".as_bytes(), b"a\xfe", b"a\xff"] {
+            fs::write(folder.path(std::ffi::OsStr::from_bytes(name)), "text").unwrap();
+        }
+        folder.run("protect .").exits(0);
+        let report = folder.run("verify . --json").exits(0).json();
+        let paths = Vec::from_iter(
+            (0..4).map(|i| report["files"][i]["path"].as_str().unwrap().replace('\u{fffd}', "?")),
+        );
+        assert_eq!(paths, ["./a?", "./a?ef?bf?bdfe", "./a?fe", "./a?ff"]);
     }
 
     #[test]

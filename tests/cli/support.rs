@@ -34,6 +34,13 @@ impl Run {
         std::str::from_utf8(&self.stdout).unwrap()
     }
 
+    /// Standard output must hold `text`.
+    #[track_caller]
+    pub fn prints(self, text: &str) -> Self {
+        assert!(self.text().contains(text), "no {text:?} in {:?}", self.text());
+        self
+    }
+
     pub fn json(&self) -> serde_json::Value {
         serde_json::from_slice(&self.stdout).unwrap()
     }
@@ -75,6 +82,25 @@ impl Folder {
     #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Command {
         self.start("sh", ["-c", script])
+    }
+
+    /// Runs a shell script in which `keyeq` is the program.
+    #[cfg(unix)]
+    pub fn script(&self, script: &str) -> Run {
+        feed(self.shell(&format!("keyeq() {{ '{KEYEQ}' \"$@\"; }}; {script}")), b"")
+    }
+
+    #[cfg(unix)]
+    pub fn link(&self, name: &str, target: &str) {
+        std::os::unix::fs::symlink(target, self.path(name)).unwrap();
+    }
+
+    pub fn remove(&self, name: &str) {
+        std::fs::remove_file(self.path(name)).unwrap();
+    }
+
+    pub fn rename(&self, old: &str, new: &str) {
+        std::fs::rename(self.path(old), self.path(new)).unwrap();
     }
 
     /// Writes fail past the first few KiB of any file.

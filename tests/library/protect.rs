@@ -145,8 +145,37 @@ fn read_errors_are_erasures() {
     let (sidecar, disk) =
         (BadDisk(sidecar_of(&file, 10.0), vec![0..1, 500_000..520_000]), BadDisk(file.clone(), bad.clone()));
     let report = mends(&file, &disk, &sidecar);
-    assert!(report.damaged() == bad && report.is_sidecar_damaged());
+    assert!(report.damaged() == bad && report.notes().unreadable == bad && report.is_sidecar_damaged());
     assert!(matches!(storage::protect(&disk, 10.0, Mutex::default()), Err(ProtectError::Read(_))));
+}
+
+#[test]
+fn other_errors_are_not_damage() {
+    struct Failing(Vec<u8>, u64, io::ErrorKind);
+    impl ReadAt for Failing {
+        fn size(&self) -> io::Result<u64> {
+            self.0.size()
+        }
+        fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+            if offset + buffer.len() as u64 > self.1 {
+                Err(self.2.into())
+            } else {
+                self.0.read_at(buffer, offset)
+            }
+        }
+    }
+    let file = random(1_000_000);
+    let sidecar = sidecar_of(&file, 10.0);
+    for kind in
+        [io::ErrorKind::PermissionDenied, io::ErrorKind::StaleNetworkFileHandle, io::ErrorKind::TimedOut]
+    {
+        for outcome in [
+            storage::verify(Failing(file.clone(), 244 * 4096, kind), &sidecar),
+            storage::verify(&file, Failing(sidecar.clone(), 0, kind)),
+        ] {
+            assert!(matches!(outcome, Err(ProtectError::Read(cause)) if cause.kind() == kind));
+        }
+    }
 }
 
 #[test]

@@ -8,7 +8,7 @@ use keyeq::faults::{Channel, Fault, FaultKind, Rng, Transmission};
 use serde_json::json;
 
 use crate::input::Input;
-use crate::options::{Words, parse_probability, parse_size, seed_or_random, side_output};
+use crate::options::{Words, parse_probability, parse_size, seed_or_random};
 use crate::output::Output;
 use crate::terminal::{count, note};
 use crate::{Status, batches, lines};
@@ -115,26 +115,28 @@ impl StreamDamage {
 
 impl Args {
     pub fn run(self) -> Result<Status> {
-        let (mut input, mut output) = self.words.open()?;
+        let (input, mut output) =
+            self.words.open_even_in_place(&[self.log.as_deref(), self.erasure_list.as_deref()])?;
         if self.words.overwrites(&input) && !self.force {
             bail!("{} is also the output; add --force to damage it in place", input.name);
         }
         let seed = seed_or_random(self.seed);
         let mut log = Log {
-            json: side_output(self.log.as_ref(), &input, &self.words)?,
-            erasures: side_output(self.erasure_list.as_ref(), &input, &self.words)?,
+            json: Output::create_if_named(self.log.as_deref())?,
+            erasures: Output::create_if_named(self.erasure_list.as_deref())?,
             faults: 0,
         };
         if let Some(json) = &mut log.json {
             json.write(format!("{{\"seed\":{seed},\"faults\":[").as_bytes())?;
         }
         match self.words.format.text() {
-            None => self.raw(&mut input, &mut output, &Rng::new(seed), &mut log)?,
+            None => self.raw(input, &mut output, &Rng::new(seed), &mut log)?,
             Some(format) => self.text(input, &mut output, format, &Rng::new(seed), &mut log)?,
         }
-        output.finish()?;
+        log.json.as_mut().map_or(Ok(()), |json| json.line("\n]}"))?;
+        Output::finish_together([Some(output), log.json, log.erasures].into_iter().flatten())?;
         note(format_args!("injected {} with --seed {seed}", count(log.faults, "fault")));
-        log.finish().map(|()| Status::Done)
+        Ok(Status::Done)
     }
 
     fn word_channels(&self) -> Vec<Channel> {
@@ -149,12 +151,12 @@ impl Args {
             .collect()
     }
 
-    fn raw(&self, input: &mut Input, output: &mut Output, rng: &Rng, log: &mut Log) -> Result<()> {
+    fn raw(&self, mut input: Input, output: &mut Output, rng: &Rng, log: &mut Log) -> Result<()> {
         let (code, layout, name) = (&self.words.code, self.words.layout()?, input.name.clone());
         if code.is_bch() && self.erasures.is_some() {
             bail!("raw erasures are whole bytes, and a BCH symbol is a bit; use --format bits");
         }
-        let (word_channels, mut transmissions) = (self.word_channels(), self.transmissions(input, rng)?);
+        let (word_channels, mut transmissions) = (self.word_channels(), self.transmissions(&mut input, rng)?);
         let block_len = layout.block_bytes();
         let offset_of =
             |position: u64| if code.is_bch() { position / 8 } else { position * layout.symbol_bytes as u64 };
@@ -174,7 +176,7 @@ impl Args {
         // A fault takes 32 bytes, and there can be one for each symbol.
         let weight = block_len + 4 * code.word_len();
         let mut bytes = Vec::new();
-        batches::for_each_piece(input, block_len, weight, damage, |faults, piece| {
+        batches::for_each_piece(&mut input, block_len, weight, damage, |faults, piece| {
             for (index, fault) in faults? {
                 log.record(fault, Some(index), Some(index * block_len as u64 + offset_of(fault.position)))?;
             }
@@ -279,10 +281,5 @@ impl Log {
             entry["offset"] = json!(offset);
         }
         json.write(format!("{}\n{entry}", if self.faults > 1 { "," } else { "" }).as_bytes())
-    }
-
-    fn finish(mut self) -> Result<()> {
-        self.json.as_mut().map_or(Ok(()), |json| json.line("\n]}"))?;
-        [self.json, self.erasures].into_iter().flatten().try_for_each(Output::finish)
     }
 }

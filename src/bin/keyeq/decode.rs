@@ -10,7 +10,7 @@ use keyeq::{DecodeError, Report, Solver};
 use crate::decode_report::Tally;
 use crate::input::Input;
 use crate::lines::{self, Lines};
-use crate::options::{SolverName, Words, parse_size, side_output};
+use crate::options::{SolverName, Words, parse_size};
 use crate::output::Output;
 use crate::{Status, batches};
 
@@ -46,18 +46,18 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<Status> {
         let erasures = Offsets::parse(self.erasures.as_deref().unwrap_or_default()).context("--erasures")?;
-        let (mut input, mut output) = self.words.open()?;
+        let (input, mut output) = self.words.open(&[self.report.as_deref()])?;
         let overwrites = self.words.overwrites(&input);
-        let mut report = side_output(self.report.as_ref(), &input, &self.words)?;
+        let mut report = Output::create_if_named(self.report.as_deref())?;
         let mut tally = Tally::start(&self.words.code, self.words.format.text().is_some(), report.as_mut())?;
         match self.words.format.text() {
-            None => self.raw(&mut input, &mut output, &erasures, &mut tally, report.as_mut())?,
+            None => self.raw(input, &mut output, &erasures, &mut tally, report.as_mut())?,
             Some(format) => self.text(input, &mut output, format, &erasures, &mut tally, report.as_mut())?,
         }
-        if !(overwrites && tally.any_failed()) {
-            output.finish()?;
-        }
-        let status = tally.finish(report)?;
+        report.as_mut().map_or(Ok(()), |report| tally.end_report(report))?;
+        let output = (!(overwrites && tally.any_failed())).then_some(output);
+        Output::finish_together(output.into_iter().chain(report))?;
+        let status = tally.summarise();
         if overwrites && status != Status::Done {
             crate::terminal::note("the input was not overwritten, since not all of it could be mended");
         }
@@ -80,7 +80,7 @@ impl Args {
 
     fn raw(
         &self,
-        input: &mut Input,
+        mut input: Input,
         output: &mut Output,
         erasures: &Offsets,
         tally: &mut Tally,
@@ -122,7 +122,7 @@ impl Args {
         let weight =
             block_len + if report.is_some() { 16 * self.words.code.syndrome_count() + 32 } else { 0 };
         let mut len = 0;
-        batches::for_each_piece(input, block_len, weight, decode, |(part, kept, result), piece| {
+        batches::for_each_piece(&mut input, block_len, weight, decode, |(part, kept, result), piece| {
             len += piece.len() as u64;
             output.write(&piece[..kept])?;
             tally.merge(part, report.as_deref_mut()).and(result)

@@ -116,17 +116,19 @@ impl Tally {
         Ok(())
     }
 
-    /// Closes the report and prints the summary.
-    pub fn finish(self, report: Option<Output>) -> Result<Status> {
+    /// Writes the totals.
+    pub fn end_report(&self, report: &mut Output) -> Result<()> {
         let Self { words, corrected, failed, unverified, errors, erasures, .. } = self;
-        if let Some(mut report) = report {
-            let totals = json!({
-                "words": words, "intact": words - corrected - failed, "corrected": corrected,
-                "uncorrectable": failed, "unverified": unverified, "errors": errors, "erasures": erasures,
-            });
-            report.line(format_args!("\n],{}", &totals.to_string()[1..]))?;
-            report.finish()?;
-        }
+        let totals = json!({
+            "words": words, "intact": words - corrected - failed, "corrected": corrected,
+            "uncorrectable": failed, "unverified": unverified, "errors": errors, "erasures": erasures,
+        });
+        report.line(format_args!("\n],{}", &totals.to_string()[1..]))
+    }
+
+    /// Prints the summary.
+    pub fn summarise(self) -> Status {
+        let Self { words, corrected, failed, unverified, errors, erasures, .. } = self;
         let (unit, label) = if self.text { ("word", "line") } else { ("block", "block") };
         if corrected > 0 {
             let filled =
@@ -142,7 +144,7 @@ impl Tally {
                 count(words, unit)
             ));
         }
-        let Some(cause) = self.first_cause else { return Ok(Status::Done) };
+        let Some(cause) = self.first_cause else { return Status::Done };
         let show = |run: &RangeInclusive<u64>| match (run.start(), run.end()) {
             (first, last) if first == last => first.to_string(),
             (first, last) => format!("{first}-{last}"),
@@ -155,6 +157,6 @@ impl Tally {
             count(words, unit),
             runs.join(", ")
         ));
-        Ok(Status::Failed)
+        Status::Failed
     }
 }

@@ -21,10 +21,10 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Status> {
-        let (mut input, mut output) = self.words.open()?;
+        let (input, mut output) = self.words.open(&[])?;
         let (code, size) = (&self.words.code, self.words.code.alphabet_size());
         match self.words.format.text() {
-            None => self.raw(&mut input, &mut output)?,
+            None => self.raw(input, &mut output)?,
             Some(format) => lines::answer_words(input, &mut output, format, size, |message, _| {
                 if let Some(position) = message.erasures.first() {
                     bail!("symbol {position} is erased (`?`), and a message to encode must be whole");
@@ -35,7 +35,7 @@ impl Args {
         output.finish().map(|()| Status::Done)
     }
 
-    fn raw(&self, input: &mut Input, output: &mut Output) -> Result<()> {
+    fn raw(&self, mut input: Input, output: &mut Output) -> Result<()> {
         let (layout, name) = (self.words.layout()?, input.name.clone());
         let encode = |first_block: u64, piece: &mut [u8]| {
             let mut blocks = Vec::new();
@@ -54,8 +54,12 @@ impl Args {
                 encoded => encoded.map(|()| blocks).context(name.clone()),
             }
         };
-        batches::for_each_piece(input, layout.message_bytes, layout.block_bytes(), encode, |blocks, _| {
-            output.write(&blocks?)
-        })
+        batches::for_each_piece(
+            &mut input,
+            layout.message_bytes,
+            layout.block_bytes(),
+            encode,
+            |blocks, _| output.write(&blocks?),
+        )
     }
 }

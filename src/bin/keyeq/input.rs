@@ -5,12 +5,13 @@ use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use keyeq::files::place::{STANDARD_INPUT, is_same};
 
 pub struct Input {
     pub name: String,
     /// Known for a regular file.
     pub len: Option<u64>,
-    path: Option<PathBuf>,
+    path: PathBuf,
     reader: Box<dyn Read + Send>,
 }
 
@@ -20,7 +21,7 @@ impl Input {
             return Ok(Self {
                 name: "standard input".into(),
                 len: None,
-                path: None,
+                path: STANDARD_INPUT.into(),
                 reader: Box::new(io::stdin()),
             });
         };
@@ -28,20 +29,12 @@ impl Input {
         let file = File::open(path).with_context(|| format!("cannot open {name}"))?;
         // Files under /proc claim to be empty.
         let len = file.metadata().ok().filter(|file| file.is_file() && file.len() > 0).map(|file| file.len());
-        Ok(Self { name, len, path: Some(path.into()), reader: Box::new(file) })
+        Ok(Self { name, len, path: path.into(), reader: Box::new(file) })
     }
 
-    /// Whether writing to `path` would replace this input.
+    /// Whether writing to `path` would change this input.
     pub fn is(&self, path: &Path) -> bool {
-        let this = self.path.as_ref().map_or_else(same_file::Handle::stdin, |own| {
-            if own.is_file() {
-                same_file::Handle::from_path(own)
-            } else {
-                Err(io::ErrorKind::Unsupported.into())
-            }
-        });
-        path.is_file()
-            && this.is_ok_and(|this| same_file::Handle::from_path(path).is_ok_and(|other| this == other))
+        is_same(&self.path, path)
     }
 
     /// The length; a pipe is first copied to a temporary file.

@@ -1,8 +1,5 @@
 //! The `keyeq` program: arguments, I/O and rendering. The mathematics is the library's.
 
-#[path = "../../files/atomic.rs"]
-#[allow(dead_code, reason = "the library uses the rest")]
-mod atomic;
 mod batches;
 mod codes;
 mod corrupt;
@@ -10,6 +7,7 @@ mod decode;
 mod decode_report;
 mod encode;
 mod explain;
+mod file_notes;
 mod fuzz;
 mod input;
 mod lines;
@@ -20,6 +18,7 @@ mod seq;
 mod shards;
 mod sidecars;
 mod simulate;
+mod system;
 mod tables;
 mod terminal;
 
@@ -83,8 +82,10 @@ enum Status {
 }
 
 fn run(cli: Cli) -> anyhow::Result<Status> {
-    if let Some(threads) = cli.threads {
-        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
+    // `fuzz` writes no files, and what it starts must not inherit our signal mask or limits.
+    let _signals = (!matches!(cli.command, Command::Fuzz(_))).then(system::prepare_for_files);
+    if !matches!(cli.command, Command::Codes(_) | Command::Explain(_) | Command::Seq(_)) {
+        keyeq::files::threads::start(cli.threads.map(usize::from));
     }
     match cli.command {
         Command::Protect(args) => args.run(),

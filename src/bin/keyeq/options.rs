@@ -1,14 +1,15 @@
 //! Options that several commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, bail, ensure};
 use clap::ValueEnum;
 use keyeq::code::{Layout, TextFormat};
+use keyeq::files::place::is_stream;
 use keyeq::{AnyCode, Solver};
 
 use crate::input::Input;
-use crate::output::Output;
+use crate::output::{Output, ensure_distinct, path_of};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Format {
@@ -80,8 +81,26 @@ pub struct Words {
 }
 
 impl Words {
-    pub fn open(&self) -> Result<(Input, Output)> {
-        Ok((Input::open(self.input.as_deref())?, Output::create(self.output.as_deref())?))
+    /// The input and the output. Reports and logs, the `side_outputs`, must take the place of neither.
+    pub fn open(&self, side_outputs: &[Option<&Path>]) -> Result<(Input, Output)> {
+        let (input, output) = self.open_even_in_place(side_outputs)?;
+        ensure!(
+            !(self.overwrites(&input) && is_stream(path_of(self.output.as_deref()))),
+            "{} would be written to while it is read; name another output",
+            input.name
+        );
+        Ok((input, output))
+    }
+
+    /// Likewise, but the output may be a stream or a device that the input is read from.
+    pub fn open_even_in_place(&self, side_outputs: &[Option<&Path>]) -> Result<(Input, Output)> {
+        let (input, side_outputs) =
+            (Input::open(self.input.as_deref())?, Vec::from_iter(side_outputs.iter().flatten().copied()));
+        if let Some(path) = side_outputs.iter().find(|path| input.is(path_of(Some(path)))) {
+            bail!("{} is already the input; name another file", path.display());
+        }
+        ensure_distinct(self.output.as_deref(), &side_outputs)?;
+        Ok((input, Output::create(self.output.as_deref())?))
     }
 
     pub fn layout(&self) -> Result<Layout> {
@@ -89,18 +108,8 @@ impl Words {
     }
 
     pub fn overwrites(&self, input: &Input) -> bool {
-        self.output.as_ref().is_some_and(|path| input.is(path))
+        input.is(path_of(self.output.as_deref()))
     }
-}
-
-/// Opens a report or a log, which must not take the place of the data.
-pub fn side_output(path: Option<&PathBuf>, input: &Input, words: &Words) -> Result<Option<Output>> {
-    let Some(path) = path else { return Ok(None) };
-    let result = words.output.clone().unwrap_or("-".into());
-    if input.is(path) || *path == result {
-        anyhow::bail!("{} is already the input or the output; name another file", path.display());
-    }
-    Output::create(Some(path)).map(Some)
 }
 
 /// A count such as `4096`, `0x1000`, `64K` or `2MiB`.

@@ -1,14 +1,14 @@
 //! Standard output, or a file written atomically.
 
 use std::fmt::{self, Display};
-use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
+use keyeq::files::place::{Destination, STANDARD_OUTPUT, is_same};
+use keyeq::files::{NewFile, commit};
 
 use crate::Status;
-use crate::atomic::AtomicFile;
 
 /// The reader of our output has gone, which ends the program quietly.
 #[derive(Debug)]
@@ -22,31 +22,73 @@ impl Display for ClosedPipe {
 
 impl std::error::Error for ClosedPipe {}
 
+/// The path that an output option stands for: `-` or nothing is standard output.
+pub fn path_of(option: Option<&Path>) -> &Path {
+    option.filter(|path| *path != Path::new("-")).unwrap_or(Path::new(STANDARD_OUTPUT))
+}
+
+pub fn is_standard_output(path: &Path) -> bool {
+    is_same(path_of(Some(path)), path_of(None))
+}
+
+/// No two outputs may be one file, however they are spelled.
+pub fn ensure_distinct(main: Option<&Path>, others: &[&Path]) -> Result<()> {
+    let mut earlier = vec![path_of(main)];
+    for other in others {
+        let path = path_of(Some(other));
+        if earlier.iter().any(|known| is_same(known, path)) {
+            bail!("{} is already an output; name another file", other.display());
+        }
+        earlier.push(path);
+    }
+    Ok(())
+}
+
+enum Sink {
+    Stream(Box<dyn Write + Send>),
+    File(Box<NewFile>),
+}
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::Stream(stream) => stream.write(bytes),
+            Self::File(file) => file.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        match self {
+            Self::Stream(stream) => stream.flush(),
+            Self::File(_) => Ok(()),
+        }
+    }
+}
+
 pub struct Output {
     name: String,
-    writer: BufWriter<Box<dyn Write + Send>>,
-    atomic: Option<AtomicFile>,
+    writer: BufWriter<Sink>,
 }
 
 impl Output {
-    /// A device or a named pipe is written to directly.
+    /// An open stream, a device or a named pipe is written to directly.
     pub fn create(path: Option<&Path>) -> Result<Self> {
-        let path = path.filter(|path| *path != Path::new("-"));
-        let name = path.map_or("standard output".into(), |path| path.display().to_string());
-        let open = || -> io::Result<(Box<dyn Write + Send>, _)> {
-            Ok(match path {
-                None => (Box::new(io::stdout()), None),
-                Some(path) if path.exists() && !path.is_file() => {
-                    (Box::new(File::options().write(true).open(path)?), None)
-                }
-                Some(path) => {
-                    let atomic = AtomicFile::create(path)?;
-                    (Box::new(atomic.file().try_clone()?), Some(atomic))
-                }
-            })
+        let path = path_of(path);
+        let (name, sink) = if path == Path::new(STANDARD_OUTPUT) {
+            ("standard output".into(), Sink::Stream(Box::new(io::stdout())))
+        } else {
+            let sink =
+                match Destination::of(path).with_context(|| format!("cannot write {}", path.display()))? {
+                    Destination::Stream(stream) => Sink::Stream(Box::new(stream)),
+                    Destination::File(_) => Sink::File(Box::new(NewFile::output(path, None)?)),
+                };
+            (path.display().to_string(), sink)
         };
-        let (writer, atomic) = open().with_context(|| format!("cannot write {name}"))?;
-        Ok(Self { name, writer: BufWriter::with_capacity(1 << 16, writer), atomic })
+        Ok(Self { name, writer: BufWriter::with_capacity(1 << 16, sink) })
+    }
+
+    pub fn create_if_named(path: Option<&Path>) -> Result<Option<Self>> {
+        path.map(|path| Self::create(Some(path))).transpose()
     }
 
     /// Writes `text` as the whole result.
@@ -62,12 +104,6 @@ impl Output {
             Err(error) if !error.is::<ClosedPipe>() => Err(error),
             _ => Ok(status),
         }
-    }
-
-    /// Writes all of `source` as the whole result.
-    pub fn copy_from(mut self, mut source: File) -> Result<()> {
-        explain(io::copy(&mut source, &mut self.writer).map(drop), &self.name)?;
-        self.finish()
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
@@ -86,11 +122,21 @@ impl Output {
     }
 
     /// Only now does a file appear.
-    pub fn finish(mut self) -> Result<()> {
-        self.flush()?;
-        let Self { name, writer, atomic } = self;
-        drop(writer);
-        explain(atomic.map_or(Ok(()), AtomicFile::commit), &name)
+    pub fn finish(self) -> Result<()> {
+        Self::finish_together([self])
+    }
+
+    /// The files appear all or none. Every input must be closed by now.
+    pub fn finish_together(outputs: impl IntoIterator<Item = Self>) -> Result<()> {
+        let mut files = Vec::new();
+        for mut output in outputs {
+            output.flush()?;
+            if let (Sink::File(file), _) = output.writer.into_parts() {
+                files.push(file.seal()?);
+            }
+        }
+        commit(files, &[])?;
+        Ok(())
     }
 }
 

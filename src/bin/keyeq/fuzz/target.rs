@@ -48,6 +48,10 @@ fn lines_of(pipe: impl Read) -> impl Iterator<Item = String> {
     lines.filter(|line| !line.is_empty())
 }
 
+fn in_background<T>(work: impl FnOnce() -> T + Send + 'static) -> Result<()> {
+    thread::Builder::new().spawn(|| drop(work())).map(drop).context("cannot start a thread")
+}
+
 /// Ends the process and all that it started, and says how it ended.
 fn kill(slot: &mut Option<Child>) -> Option<std::process::ExitStatus> {
     let mut child = slot.take()?;
@@ -71,7 +75,8 @@ impl Target {
             let mut slot = shared.lock().unwrap_or_else(PoisonError::into_inner);
             kill(&mut slot);
             std::process::exit(130);
-        })?;
+        })
+        .context("cannot start a thread to watch for Ctrl-C")?;
         Ok(Self { command, format, alphabet_size, child, pipes: None, slowest: Duration::ZERO })
     }
 
@@ -87,11 +92,11 @@ impl Target {
             child.stdin.take().zip(child.stdout.take()).zip(child.stderr.take()).context("no pipes")?;
         let ((words, unsent), (heard, replies), (last, complaint)) =
             (mpsc::channel::<String>(), mpsc::sync_channel(1), mpsc::channel());
-        thread::spawn(move || unsent.into_iter().try_for_each(|line| stdin.write_all(line.as_bytes())));
-        thread::spawn(move || lines_of(stdout).try_for_each(|line| heard.send(line)));
-        thread::spawn(move || {
+        in_background(move || unsent.into_iter().try_for_each(|line| stdin.write_all(line.as_bytes())))?;
+        in_background(move || lines_of(stdout).try_for_each(|line| heard.send(line)))?;
+        in_background(move || {
             last.send(lines_of(stderr).filter(|line| !line.starts_with("note: ")).last().unwrap_or_default())
-        });
+        })?;
         Ok(Pipes { words, replies, complaint })
     }
 

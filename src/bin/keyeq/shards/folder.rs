@@ -1,14 +1,15 @@
 //! A set of shards in a folder: its names, and the two copies of its manifest.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
-use std::io::{Read, Write};
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use keyeq::files::names::{is_apple_double, with_suffix};
+use keyeq::files::place::{follow_links, look_at};
+use keyeq::files::{Attributes, FileError, InputFile, NewFile, cannot, is_media_error};
 
 use super::manifest::Manifest;
-use crate::atomic::{AtomicFile, with_suffix};
 
 const MANIFEST_EXTENSIONS: [&str; 2] = ["manifest", "manifest2"];
 
@@ -28,8 +29,12 @@ impl Set {
         }
         let name = path.display();
         ensure!(!path.is_file(), "{name} is no folder; for bare shards, give --data and --parity");
-        let entries = fs::read_dir(path).with_context(|| format!("cannot read the folder {name}"))?;
-        let mut stems: BTreeSet<_> = entries.filter_map(|entry| stem(&entry.ok()?.path())).collect();
+        let entries = fs::read_dir(path).and_then(|entries| entries.collect::<Result<Vec<_>, _>>());
+        let entries = entries.with_context(|| format!("cannot read the folder {name}"))?;
+        let mut stems: BTreeSet<_> = entries.iter().filter_map(|entry| stem(&entry.path())).collect();
+        if !stems.iter().all(|stem| is_apple_double(stem)) {
+            stems.retain(|stem| !is_apple_double(stem));
+        }
         let Some(first) = stems.pop_first().map(Self) else {
             bail!("{name} holds no manifest; without one, list the shards after --data K --parity M");
         };
@@ -51,58 +56,68 @@ impl Set {
         MANIFEST_EXTENSIONS.map(|extension| with_suffix(&self.0, &format!(".{extension}")))
     }
 
-    /// Each copy, where it is sound. At least one is.
-    pub fn read_manifests(&self) -> Result<[Option<Manifest>; 2]> {
-        let copies = self.manifests().map(|path| read(&path).with_context(|| path.display().to_string()));
-        if let [Err(first), Err(second)] = &copies {
-            bail!(
-                "no sound manifest is left ({first:#}; {second:#}); the shards can still be listed after --data K --parity M"
-            );
-        }
-        Ok(copies.map(Result::ok))
+    /// Each copy of the manifest, or what is wrong with it.
+    pub fn read_manifests(&self) -> Result<[Result<Manifest>; 2], FileError> {
+        let [first, second] = self.manifests();
+        Ok([read_manifest(&first)?, read_manifest(&second)?])
     }
 }
 
-fn read(path: &Path) -> Result<Manifest> {
-    ensure!(fs::metadata(path)?.is_file(), "it is not a regular file");
-    let mut bytes = Vec::new();
-    File::open(path)?.take(Manifest::MAX_LEN).read_to_end(&mut bytes)?;
-    Manifest::parse(&bytes)
+/// A member of a set of shards, as found.
+pub enum Found {
+    File(Box<InputFile>),
+    /// Nothing, or nothing that could be a shard.
+    Missing,
+    /// The medium fails even at opening it.
+    Unreadable,
 }
 
-/// New files that take their places together, once all are safely on disk.
-#[derive(Default)]
-pub struct Replacements(Vec<(PathBuf, AtomicFile)>);
-
-impl Replacements {
-    /// A link in a folder that others may have filled is not followed.
-    pub fn add(&mut self, path: &Path, follow_link: bool) -> Result<&AtomicFile> {
-        let file = if follow_link { AtomicFile::create(path) } else { AtomicFile::replacing(path) };
-        self.0.push((path.into(), file.with_context(|| cannot_write(path))?));
-        Ok(&self.0[self.0.len() - 1].1)
+impl Found {
+    pub fn at(path: &Path) -> Result<Self, FileError> {
+        let open = || match look_at(path).map_err(cannot("read", path))? {
+            Some(metadata) if InputFile::can_be(&metadata) => {
+                InputFile::open(path).map(|file| Self::File(file.into()))
+            }
+            _ => Ok(Self::Missing),
+        };
+        open().or_else(|error| if is_media_error(&error.cause) { Ok(Self::Unreadable) } else { Err(error) })
     }
 
-    pub fn add_manifest(&mut self, path: &Path, manifest: &Manifest) -> Result<()> {
-        self.add(path, false)?
-            .file()
-            .write_all(manifest.to_text().as_bytes())
-            .with_context(|| cannot_write(path))
-    }
-
-    /// Appends to the file that was added `index`th.
-    pub fn append(&self, index: usize, bytes: &[u8]) -> Result<()> {
-        let (path, file) = &self.0[index];
-        file.file().write_all(bytes).with_context(|| cannot_write(path))
-    }
-
-    pub fn commit(self) -> Result<()> {
-        for (path, file) in &self.0 {
-            file.file().sync_all().with_context(|| cannot_write(path))?;
-        }
-        self.0.into_iter().try_for_each(|(path, file)| file.commit().with_context(|| cannot_write(&path)))
+    pub fn file(&self) -> Option<&InputFile> {
+        if let Self::File(file) = self { Some(file) } else { None }
     }
 }
 
-pub fn cannot_write(path: &Path) -> String {
-    format!("cannot write {}", path.display())
+fn read_manifest(path: &Path) -> Result<Result<Manifest>, FileError> {
+    let problem = |text: &str| Ok(Err(anyhow::anyhow!("{}: {text}", path.display())));
+    let file = match Found::at(path)? {
+        Found::File(file) => file,
+        Found::Missing => return problem("it is missing"),
+        Found::Unreadable => return problem("the medium gives I/O errors"),
+    };
+    let mut bytes = vec![0; file.len().min(Manifest::MAX_LEN) as usize];
+    if !file.salvage(&mut bytes, 0)?.is_empty() {
+        return problem("the medium gives I/O errors");
+    }
+    Ok(Manifest::parse(&bytes).with_context(|| path.display().to_string()))
+}
+
+/// A file of a folder that others may have filled. So a link there is replaced, and not followed, unless
+/// it leads to a free place of its own name: a shard kept on another disk, and lost there.
+pub fn new_member(path: &Path, attributes: Option<Attributes>) -> Result<NewFile, FileError> {
+    let is_dangling = look_at(path).is_ok_and(|target| target.is_none());
+    if is_dangling && follow_links(path).is_ok_and(|target| target.file_name() == path.file_name()) {
+        NewFile::through_links(path, attributes)
+    } else {
+        NewFile::at(path, attributes)
+    }
+}
+
+pub fn new_manifest(
+    path: &Path,
+    manifest: &Manifest,
+    attributes: Option<Attributes>,
+) -> Result<NewFile, FileError> {
+    let file = new_member(path, attributes)?;
+    file.put(manifest.to_text().as_bytes(), 0).map(|()| file)
 }

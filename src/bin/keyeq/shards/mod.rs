@@ -2,24 +2,26 @@
 
 mod folder;
 mod manifest;
+mod order;
 mod split;
 mod stripe;
 mod survey;
 
-use std::io::Seek;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
-use keyeq::protect::WriteAt;
+use anyhow::{Result, bail, ensure};
+use keyeq::files::names::to_text as name_text;
+use keyeq::files::place::is_same;
+use keyeq::files::{FileNotes, NewFile, commit};
 use keyeq::shards::{ShardCode, ShardFormat};
 use serde_json::json;
 
-use crate::Status;
-use crate::atomic::{AtomicFile, is_same_file};
 use crate::options::OneSolver;
-use crate::output::Output;
+use crate::output::{ClosedPipe, Output, path_of};
 use crate::terminal::{byte_ranges, note, printable};
-use folder::{Set, cannot_write};
+use crate::{Status, file_notes};
+use folder::{Found, Set};
 use stripe::Findings;
 use survey::Survey;
 
@@ -41,7 +43,13 @@ pub enum Command {
     #[command(
         after_help = "Examples:\n  keyeq shards repair shards\n  keyeq shards repair --data 2 --parity 2 a b c d"
     )]
-    Repair(Shards),
+    Repair {
+        #[command(flatten)]
+        shards: Shards,
+        /// Do not keep each replaced bare shard as NAME.keyeq-backup
+        #[arg(long)]
+        no_backup: bool,
+    },
     /// Put the file together again, through any damage that can be mended
     #[command(after_help = "Example:\n  keyeq shards join shards -o photo.jpg")]
     Join {
@@ -84,15 +92,19 @@ impl Command {
     pub fn run(self) -> Result<Status> {
         match self {
             Self::Split(args) => args.run(),
-            Self::Check(shards) => shards.run(false),
-            Self::Repair(shards) => shards.run(true),
+            Self::Check(shards) => shards.run(None),
+            Self::Repair { shards, no_backup } => shards.run(Some(Repair { keeps_backups: !no_backup })),
             Self::Join { folder, output, solver } => join(&folder, &output, &solver),
         }
     }
 }
 
+struct Repair {
+    keeps_backups: bool,
+}
+
 impl Shards {
-    fn run(self, repair: bool) -> Result<Status> {
+    fn run(self, repair: Option<Repair>) -> Result<Status> {
         let (solver, joint) = (self.solver.solver, !self.no_joint);
         let survey = match (self.data.zip(self.parity), &self.paths[..]) {
             (Some((data, parity)), _) => {
@@ -102,125 +114,154 @@ impl Shards {
             (None, [folder]) => Survey::of_folder(folder, solver, joint)?,
             (None, _) => bail!("give one folder, or bare shards with --data K --parity M"),
         };
-        let findings = survey.check()?;
-        let (status, verdict) = match findings.failure {
-            Some(_) => (Status::Failed, "unrepairable"),
-            None if findings.damaged().is_empty() && survey.bad_manifests.is_empty() => {
-                (Status::Done, "intact")
+        let mut account = Account::new(&survey, survey.check()?);
+        let (status, verdict) = match (&account.findings.failure, repair) {
+            (Some(_), _) => (Status::Failed, "unrepairable"),
+            (None, _) if account.is_intact() => (Status::Done, "intact"),
+            (None, None) => (Status::Repairable, "repairable"),
+            (None, Some(Repair { keeps_backups })) => {
+                account.notes = survey.rewrite(&account.findings, keeps_backups)?;
+                // Zeroed shards of sparse data look just like stray bytes in a stripe of zeros.
+                if account.findings.is_all_zeros && !account.has_manifest && !account.corrupt.is_empty() {
+                    note(
+                        "the mended stripe is all zeros; if it should not be, the replaced shards were the sound ones",
+                    );
+                }
+                (Status::Done, "repaired")
             }
-            None if repair => survey.rewrite(&findings).map(|()| (Status::Done, "repaired"))?,
-            None => (Status::Repairable, "repairable"),
         };
-        let text = if self.json {
-            to_json(&survey, &findings, verdict)
-        } else {
-            to_text(&survey, &findings, verdict)
-        };
+        let text = if self.json { account.to_json(verdict) } else { account.to_text(verdict) };
         Output::report(text + "\n", status)
     }
 }
 
-fn is_verified(survey: &Survey, findings: &Findings) -> bool {
-    findings.failure.is_none() && (survey.manifest.is_some() || findings.margin > 0)
+/// What there is to tell, once the files are closed.
+struct Account {
+    findings: Findings,
+    paths: Vec<PathBuf>,
+    is_absent: Vec<bool>,
+    notes: Vec<FileNotes>,
+    corrupt: Vec<usize>,
+    has_manifest: bool,
+    bad_manifests: Vec<PathBuf>,
+    parity_count: usize,
 }
 
-/// After a failure, only a hash can name a corrupt shard.
-fn corrupt(survey: &Survey, findings: &Findings) -> Vec<usize> {
-    match findings.failure {
-        None => findings.corrupt(),
-        Some(_) => {
-            survey.mismatched.iter().copied().filter(|shard| !findings.missing.contains(shard)).collect()
+impl Account {
+    fn new(survey: &Survey, findings: Findings) -> Self {
+        // After a failure, only a hash can name a corrupt shard.
+        let corrupt = match findings.failure {
+            None => findings.corrupt(),
+            Some(_) => {
+                survey.mismatched.iter().copied().filter(|shard| !findings.missing.contains(shard)).collect()
+            }
+        };
+        Self {
+            findings,
+            paths: survey.stripe.paths.clone(),
+            is_absent: survey.stripe.found.iter().map(|found| matches!(found, Found::Missing)).collect(),
+            notes: survey.stripe.notes(),
+            corrupt,
+            has_manifest: survey.manifest.is_some(),
+            bad_manifests: survey.bad_manifests.clone(),
+            parity_count: survey.stripe.code.parity_count(),
         }
     }
-}
 
-fn to_json(survey: &Survey, findings: &Findings, verdict: &str) -> String {
-    let located = if findings.failure.is_none() { findings.corrupt() } else { Vec::new() };
-    let ranges = located.into_iter().flat_map(|shard| {
-        findings.wrong[shard]
-            .iter()
-            .map(move |range| json!({ "shard": shard, "start": range.start, "end": range.end }))
-    });
-    let manifests = survey.bad_manifests.iter().map(|path| path.to_string_lossy());
-    let report = json!({
-        "status": verdict, "missing": findings.missing, "corrupt": corrupt(survey, findings), "ranges": Vec::from_iter(ranges),
-        "joint": findings.joint, "margin": findings.failure.is_none().then_some(findings.margin),
-        "verified": is_verified(survey, findings), "damaged_manifests": Vec::from_iter(manifests), "reason": findings.failure,
-    });
-    report.to_string()
-}
+    fn is_intact(&self) -> bool {
+        self.findings.damaged().is_empty() && self.bad_manifests.is_empty()
+    }
 
-fn to_text(survey: &Survey, findings: &Findings, verdict: &str) -> String {
-    let name = |shard: usize| format!("shard {shard} ({})", printable(survey.stripe.paths[shard].display()));
-    let missing = findings.missing.iter().map(|&shard| match survey.stripe.files[shard] {
-        None => format!("{}: missing", name(shard)),
-        Some(_) => format!("{}: short or unreadable in part", name(shard)),
-    });
-    let corrupt = corrupt(survey, findings).into_iter().map(|shard| match findings.failure {
-        None => format!("{}: corrupt at {}", name(shard), byte_ranges(&findings.wrong[shard])),
-        Some(_) => format!("{}: corrupt", name(shard)),
-    });
-    let manifests =
-        survey.bad_manifests.iter().map(|path| format!("{}: lost or damaged", printable(path.display())));
-    let evidence = match &findings.failure {
-        Some(failure) => format!("{failure}; nothing was written"),
-        None if survey.manifest.is_some() => "confirmed by the manifest's hashes".into(),
-        None if findings.margin == 0 => {
-            "unverified: all parity is used up, so further damage would go unnoticed".into()
-        }
-        None => format!("{} of {} checks to spare", findings.margin, survey.stripe.code.parity_count()),
-    };
-    let joint = if findings.joint && findings.failure.is_none() {
-        "decoded jointly, beyond the guarantee; "
-    } else {
-        ""
-    };
-    missing
-        .chain(corrupt)
-        .chain(manifests)
-        .chain([format!("{verdict}: {joint}{evidence}")])
-        .collect::<Vec<_>>()
-        .join("\n")
+    fn to_json(&self, verdict: &str) -> String {
+        let findings = &self.findings;
+        let located = if findings.failure.is_none() { findings.corrupt() } else { Vec::new() };
+        let ranges = located.into_iter().flat_map(|shard| {
+            findings.wrong[shard]
+                .iter()
+                .map(move |range| json!({ "shard": shard, "start": range.start, "end": range.end }))
+        });
+        let noted = self.notes.iter().enumerate().filter(|(_, notes)| **notes != FileNotes::default());
+        let notes = noted.map(|(shard, notes)| {
+            let mut entry = json!({ "shard": shard });
+            file_notes::add_to(&mut entry, notes);
+            entry
+        });
+        let manifests = self.bad_manifests.iter().map(|path| name_text(path));
+        let is_verified = findings.failure.is_none() && (self.has_manifest || findings.margin > 0);
+        let report = json!({
+            "status": verdict, "missing": findings.missing, "corrupt": self.corrupt, "ranges": Vec::from_iter(ranges),
+            "joint": findings.joint, "margin": findings.failure.is_none().then_some(findings.margin),
+            "verified": is_verified, "damaged_manifests": Vec::from_iter(manifests), "reason": findings.failure,
+            "notes": Vec::from_iter(notes),
+        });
+        report.to_string()
+    }
+
+    fn to_text(&self, verdict: &str) -> String {
+        let findings = &self.findings;
+        let name = |shard: usize| format!("shard {shard} ({})", name_text(&self.paths[shard]));
+        let missing = findings.missing.iter().map(|&shard| {
+            format!(
+                "{}: {}",
+                name(shard),
+                if self.is_absent[shard] { "missing" } else { "short or unreadable in part" }
+            )
+        });
+        let corrupt = self.corrupt.iter().map(|&shard| match findings.failure {
+            None => format!("{}: corrupt at {}", name(shard), byte_ranges(&findings.wrong[shard])),
+            Some(_) => format!("{}: corrupt", name(shard)),
+        });
+        let notes = self.notes.iter().enumerate().flat_map(|(shard, notes)| {
+            file_notes::lines(notes, "shard").into_iter().map(move |line| format!("{}: {line}", name(shard)))
+        });
+        let manifests = self.bad_manifests.iter().map(|path| format!("{}: lost or damaged", name_text(path)));
+        let evidence = match &findings.failure {
+            Some(failure) => format!("{failure}; nothing was written"),
+            None if self.has_manifest => "confirmed by the manifest's hashes".into(),
+            None if findings.margin == 0 => {
+                "unverified: all parity is used up, so further damage would go unnoticed".into()
+            }
+            None => format!("{} of {} checks to spare", findings.margin, self.parity_count),
+        };
+        let joint = if findings.joint && findings.failure.is_none() {
+            "decoded jointly, beyond the guarantee; "
+        } else {
+            ""
+        };
+        let lines = missing
+            .chain(corrupt)
+            .chain(notes)
+            .chain(manifests)
+            .chain([format!("{verdict}: {joint}{evidence}")]);
+        lines.map(printable).collect::<Vec<_>>().join("\n")
+    }
 }
 
 fn join(folder: &Path, output: &Path, solver: &OneSolver) -> Result<Status> {
-    let survey = Survey::of_folder(folder, solver.solver, true)?;
-    let is_own = Set::find(folder)?
-        .manifests()
-        .iter()
-        .chain(&survey.stripe.paths)
-        .any(|path| is_same_file(path, output));
-    ensure!(!is_own, "{} belongs to the set of shards; name another file", output.display());
-    // Shards are read side by side, so a pipe gets the file only once it is whole.
-    let is_stream = output == Path::new("-") || (output.exists() && !output.is_file());
-    let atomic =
-        (!is_stream).then(|| AtomicFile::create(output)).transpose().with_context(|| cannot_write(output))?;
-    if let (Some(atomic), Some(model), false) = (&atomic, survey.stripe.access(), output.exists()) {
-        atomic.take_access_from(&model, false).with_context(|| cannot_write(output))?;
-    }
-    let mut file = atomic.as_ref().map_or_else(tempfile::tempfile, |atomic| atomic.file().try_clone())?;
-
+    let (survey, output) = (Survey::of_folder(folder, solver.solver, true)?, path_of(Some(output)));
     let (length, stripe) = (survey.manifest.as_ref().map_or(0, |manifest| manifest.length), &survey.stripe);
+    let is_own = Set::find(folder)?.manifests().iter().chain(&stripe.paths).any(|path| is_same(path, output));
+    ensure!(!is_own, "{} belongs to the set of shards; name another file", output.display());
+    let file = NewFile::output(output, stripe.derived_attributes()?)?.with_len(length)?;
     let findings = survey.mend(|start, shards| {
         (0..).zip(&shards[..stripe.code.data_count()]).try_for_each(|(index, shard): (u64, _)| {
             let offset = index * stripe.shard_len + start;
             let len = length.saturating_sub(offset).min(shard.len() as u64);
-            file.write_at(&shard[..len as usize], offset).with_context(|| cannot_write(output))
+            Ok(file.put(&shard[..len as usize], offset)?)
         })
     })?;
-    if findings.failure.is_some() {
-        to_text(&survey, &findings, "unrepairable").lines().for_each(note);
+    let account = Account::new(&survey, findings);
+    drop(survey);
+    if account.findings.failure.is_some() {
+        account.to_text("unrepairable").lines().for_each(note);
         return Ok(Status::Failed);
     }
-    match atomic {
-        Some(atomic) => atomic.commit().with_context(|| cannot_write(output))?,
-        None => {
-            file.rewind()?;
-            Output::create(Some(output))?.copy_from(file)?;
-        }
-    }
-    if !(findings.damaged().is_empty() && survey.bad_manifests.is_empty()) {
-        to_text(&survey, &findings, "joined").lines().for_each(note);
+    match commit(vec![file.seal()?], &[]) {
+        Err(error) if error.cause.kind() == ErrorKind::BrokenPipe => return Err(ClosedPipe.into()),
+        committed => committed?,
+    };
+    if !account.is_intact() {
+        account.to_text("joined").lines().for_each(note);
         note("the shards are as they were; `keyeq shards repair` mends them");
     }
     Ok(Status::Done)

@@ -1,16 +1,17 @@
 //! Shard files, mended in memory one window at a time.
 
 use std::collections::BTreeSet;
-use std::fs::{File, Metadata};
 use std::ops::Range;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use blake3::{Hash, Hasher};
-use keyeq::protect::ReadAt;
+use keyeq::files::place::backup_of_missing;
+use keyeq::files::{Attributes, FileError, FileNotes, InputFile};
 use keyeq::shards::{ShardCode, ShardError};
 use rayon::prelude::*;
 
+use super::folder::Found;
 use crate::terminal::progress;
 
 /// The bytes of all shards in one window.
@@ -28,8 +29,7 @@ pub fn window_len(shard_count: usize) -> usize {
 pub struct Stripe {
     pub code: ShardCode,
     pub paths: Vec<PathBuf>,
-    /// Each shard that opens, with its length.
-    pub files: Vec<Option<(File, u64)>>,
+    pub found: Vec<Found>,
     pub shard_len: u64,
     /// If known, the shards that are bad; the rest are then trusted.
     pub known_bad: Option<Vec<usize>>,
@@ -51,6 +51,8 @@ pub struct Findings {
     pub hashes: Vec<Hash>,
     /// Why the mending stopped short.
     pub failure: Option<String>,
+    /// The first column that is no codeword as it stands.
+    pub first_damage: Option<u64>,
 }
 
 impl Findings {
@@ -63,6 +65,7 @@ impl Findings {
     }
 
     fn note_wrong(&mut self, shard: usize, range: Range<u64>) {
+        self.first_damage = Some(self.first_damage.map_or(range.start, |known| known.min(range.start)));
         match self.wrong[shard].last_mut() {
             Some(last) if range.start < last.end + MERGE_GAP => last.end = last.end.max(range.end),
             _ => self.wrong[shard].push(range),
@@ -78,45 +81,86 @@ struct Window {
     margin: usize,
 }
 
+/// Why a window was not mended.
+enum Halt {
+    Damage { column: u64, reason: String },
+    File(FileError),
+}
+
 impl Stripe {
-    /// A shard that does not open is missing, unless the fault is that we have too many files open.
-    pub fn open(code: ShardCode, paths: Vec<PathBuf>, shard_len: u64) -> Result<Self> {
-        const TOO_MANY_FILES: [i32; 2] = [23, 24];
-        let open = |path: &PathBuf| match path.is_file().then(|| File::open(path)) {
-            Some(Err(error))
-                if cfg!(unix) && error.raw_os_error().is_some_and(|code| TOO_MANY_FILES.contains(&code)) =>
-            {
-                Err(error).with_context(|| format!("cannot open {}", path.display()))
-            }
-            opened => {
-                Ok(opened.and_then(Result::ok).and_then(|file| file.size().ok().map(|len| (file, len))))
-            }
-        };
-        Ok(Self {
-            code,
-            files: paths.iter().map(open).collect::<Result<_>>()?,
-            paths,
-            shard_len,
-            known_bad: None,
-        })
+    pub fn open(code: ShardCode, paths: Vec<PathBuf>) -> Result<Self, FileError> {
+        let found = paths.iter().map(|path| Found::at(path)).collect::<Result<_, _>>()?;
+        Ok(Self { code, paths, found, shard_len: 0, known_bad: None })
     }
 
-    /// The permissions that the set's files have.
-    pub fn access(&self) -> Option<Metadata> {
-        self.files.iter().flatten().find_map(|file| file.0.metadata().ok())
+    pub fn with_shard_len(mut self, shard_len: u64) -> Self {
+        for found in &mut self.found {
+            if let Found::File(file) = found {
+                file.expect_len(shard_len);
+            }
+        }
+        Self { shard_len, ..self }
+    }
+
+    /// The shards that are open.
+    pub fn files(&self) -> impl Iterator<Item = &InputFile> {
+        self.found.iter().filter_map(Found::file)
+    }
+
+    /// For a file that is made from the shards.
+    pub fn derived_attributes(&self) -> Result<Option<Attributes>, FileError> {
+        // A link may lead to any file at all.
+        let model = self.files().min_by_key(|file| file.path().is_symlink());
+        model.map(|file| Ok(file.attributes()?.for_derived_file())).transpose()
+    }
+
+    /// What reading has brought to light of each shard.
+    pub fn notes(&self) -> Vec<FileNotes> {
+        let of_shard = |(found, path): (&Found, &PathBuf)| {
+            let mut notes = FileNotes::default();
+            match found {
+                Found::File(file) => notes.unreadable = file.unreadable(),
+                Found::Missing => notes.earlier_backup = backup_of_missing(path),
+                Found::Unreadable => notes.unreadable.push(0..self.shard_len.max(1)),
+            }
+            notes
+        };
+        self.found.iter().zip(&self.paths).map(of_shard).collect()
     }
 
     /// The hash of each file that can be read to its end.
-    pub fn hashes(&self) -> Vec<Option<Hash>> {
-        let bar = progress(Some(self.files.iter().flatten().map(|file| file.1).sum()));
-        let hash = |file: &File| Some(Hasher::new().update_reader(bar.wrap_read(file)).ok()?.finalize());
-        self.files.par_iter().map(|file| hash(&file.as_ref()?.0)).collect()
+    pub fn hashes(&self) -> Result<Vec<Option<Hash>>, FileError> {
+        const PIECE: u64 = 64 << 10;
+        let bar = progress(Some(self.files().map(InputFile::len).sum()));
+        let hash = |found: &Found| {
+            let Some(file) = found.file() else { return Ok(None) };
+            let (mut hasher, mut buffer) = (Hasher::new(), vec![0; PIECE as usize]);
+            for start in (0..file.len()).step_by(PIECE as usize) {
+                let piece = &mut buffer[..PIECE.min(file.len() - start) as usize];
+                if !file.salvage(piece, start)?.is_empty() {
+                    return Ok(None);
+                }
+                hasher.update(piece);
+                bar.inc(piece.len() as u64);
+            }
+            Ok(Some(hasher.finalize()))
+        };
+        self.found.par_iter().map(hash).collect()
+    }
+
+    /// Fills `buffer` from `start` on in one shard, and returns the holes.
+    pub fn read(&self, shard: usize, buffer: &mut [u8], start: u64) -> Result<Vec<Range<usize>>, FileError> {
+        match self.found[shard].file() {
+            Some(file) => file.salvage(buffer, start),
+            None => Ok(Vec::from_iter(std::iter::once(0..buffer.len()))),
+        }
     }
 
     /// Shows `sink` the mended shards, window by window, with each window's offset. Writes nothing.
     pub fn mend(&self, mut sink: impl FnMut(u64, &[Vec<u8>]) -> Result<()>) -> Result<Findings> {
-        let count = self.files.len();
-        let is_short = |shard: &usize| self.files[*shard].as_ref().is_none_or(|file| file.1 < self.shard_len);
+        let count = self.found.len();
+        let is_short =
+            |shard: &usize| self.found[*shard].file().is_none_or(|file| file.len() < self.shard_len);
         let (missing, wrong) = ((0..count).filter(is_short).collect(), vec![Vec::new(); count]);
         let mut findings = Findings {
             missing,
@@ -135,7 +179,11 @@ impl Stripe {
             for (start, window) in batch.into_iter().zip(windows) {
                 let window = match window {
                     Ok(window) => window,
-                    Err(failure) => return Ok(Findings { failure: Some(failure), ..findings }),
+                    Err(Halt::File(error)) => return Err(error.into()),
+                    Err(Halt::Damage { column, reason }) => {
+                        let first_damage = findings.first_damage.or(Some(column));
+                        return Ok(Findings { failure: Some(reason), first_damage, ..findings });
+                    }
                 };
                 hashers
                     .par_iter_mut()
@@ -151,29 +199,32 @@ impl Stripe {
                 bar.inc(len * count as u64);
             }
         }
-        for (shard, file) in self.files.iter().enumerate() {
-            if let Some(&(_, len)) = file.as_ref().filter(|file| file.1 > self.shard_len) {
-                findings.note_wrong(shard, self.shard_len..len);
+        for (shard, found) in self.found.iter().enumerate() {
+            if let Some(overlong) = found.file().filter(|file| file.len() > self.shard_len) {
+                findings.note_wrong(shard, self.shard_len..overlong.len());
             }
         }
         Ok(Findings { hashes: hashers.iter().map(Hasher::finalize).collect(), ..findings })
     }
 
-    fn window(&self, range: Range<u64>) -> Result<Window, String> {
-        let mut attempts = OVERLAPS.iter().map(|&overlap| self.overlapping_window(range.clone(), overlap));
-        let first = attempts.next().expect("there are overlaps");
-        first.or_else(|failure| attempts.find_map(Result::ok).ok_or(failure))
+    fn window(&self, range: Range<u64>) -> Result<Window, Halt> {
+        let mut first_failure = None;
+        for overlap in OVERLAPS {
+            match self.overlapping_window(range.clone(), overlap) {
+                Err(failure @ Halt::Damage { .. }) => _ = first_failure.get_or_insert(failure),
+                outcome => return outcome,
+            }
+        }
+        Err(first_failure.expect("there are overlaps"))
     }
 
-    fn overlapping_window(&self, kept: Range<u64>, overlap: u64) -> Result<Window, String> {
+    fn overlapping_window(&self, kept: Range<u64>, overlap: u64) -> Result<Window, Halt> {
         let start = kept.start.saturating_sub(overlap);
         let len = (self.shard_len.min(kept.end + overlap) - start) as usize;
-        let mut shards = vec![vec![0; len]; self.files.len()];
-        let read = |(file, shard): (&Option<(File, u64)>, &mut Vec<u8>)| match file {
-            Some((file, _)) => file.salvage_at(shard, start),
-            None => Vec::from_iter(std::iter::once(0..len)),
-        };
-        let holes: Vec<_> = self.files.iter().zip(&mut shards).map(read).collect();
+        let mut shards = vec![vec![0; len]; self.found.len()];
+        let read =
+            |(shard, buffer): (usize, &mut Vec<u8>)| self.read(shard, buffer, start).map_err(Halt::File);
+        let holes: Vec<_> = shards.iter_mut().enumerate().map(read).collect::<Result<_, _>>()?;
         let missing = (0..holes.len()).filter(|&shard| !holes[shard].is_empty()).collect();
         let mut window = Window { shards, missing, wrong: Vec::new(), joint: false, margin: usize::MAX };
 
@@ -233,11 +284,16 @@ impl Stripe {
 }
 
 /// The library counts from the start of the window, and the user from that of the shard.
-fn describe(error: &ShardError, start: u64) -> String {
+fn describe(error: &ShardError, start: u64) -> Halt {
     let moved = |offset: usize| usize::try_from(start + offset as u64).unwrap_or(usize::MAX);
-    match *error {
-        ShardError::Unlocatable { offset } => ShardError::Unlocatable { offset: moved(offset) }.to_string(),
-        ShardError::Ambiguous { offset } => ShardError::Ambiguous { offset: moved(offset) }.to_string(),
-        _ => format!("at byte {start}, {error}"),
-    }
+    let (offset, reason) = match *error {
+        ShardError::Unlocatable { offset } => {
+            (offset, ShardError::Unlocatable { offset: moved(offset) }.to_string())
+        }
+        ShardError::Ambiguous { offset } => {
+            (offset, ShardError::Ambiguous { offset: moved(offset) }.to_string())
+        }
+        _ => (0, format!("at byte {start}, {error}")),
+    };
+    Halt::Damage { column: start + offset as u64, reason }
 }

@@ -1,16 +1,21 @@
 //! The state of a set of shards, with or without a manifest, and what can be done about it.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use keyeq::Solver;
+use keyeq::files::names::to_text;
+use keyeq::files::place::Identity;
+use keyeq::files::{FileNotes, InputFile, NewFile, commit};
 use keyeq::shards::{ShardCode, ShardError};
 
-use super::folder::{Replacements, Set, cannot_write};
+use super::folder::{Found, Set, new_manifest, new_member};
 use super::manifest::Manifest;
+use super::order::better_order;
 use super::stripe::{Findings, Stripe};
-use crate::atomic::{back_up, is_same_file, resolve};
-use crate::terminal::note;
+
+const CHANGED: &str = "the shards changed during the repair; nothing was written";
 
 pub struct Survey {
     pub stripe: Stripe,
@@ -25,12 +30,19 @@ impl Survey {
     pub fn of_folder(path: &Path, solver: Solver, joint: bool) -> Result<Self> {
         let set = Set::find(path)?;
         let copies = set.read_manifests()?;
+        if let [Err(first), Err(second)] = &copies {
+            bail!(
+                "no sound manifest is left ({first:#}; {second:#}); the shards can still be listed after --data K --parity M"
+            );
+        }
+        let copies = copies.map(Result::ok);
         let mut candidates: Vec<&Manifest> = copies.iter().flatten().collect();
         candidates.dedup();
         let survey = |manifest: &Manifest| {
             let code = manifest.code()?.with_solver(solver).with_joint_decoding(joint);
-            let mut stripe = Stripe::open(code, set.shards(manifest.hashes.len()), manifest.shard_len())?;
-            let found = stripe.hashes();
+            let mut stripe =
+                Stripe::open(code, set.shards(manifest.hashes.len()))?.with_shard_len(manifest.shard_len());
+            let found = stripe.hashes()?;
             let mismatched = Vec::from_iter(
                 (0..found.len()).filter(|&shard| found[shard] != Some(manifest.hashes[shard])),
             );
@@ -45,7 +57,7 @@ impl Survey {
             })
         };
         // If two sound copies differ, the shards decide between them.
-        let matches = |survey: &Self| survey.stripe.files.len() - survey.mismatched.len();
+        let matches = |survey: &Self| survey.stripe.found.len() - survey.mismatched.len();
         let mut surveys = candidates.into_iter().map(survey).collect::<Result<Vec<_>>>()?;
         surveys.sort_by_key(matches);
         match (surveys.pop(), surveys.pop()) {
@@ -65,15 +77,15 @@ impl Survey {
             given == needed,
             "--data and --parity make {needed} shards, and the list has {given}; list missing ones too, in order"
         );
-        for (index, path) in paths.iter().enumerate() {
-            ensure!(
-                !paths[..index].iter().any(|other| other == path || is_same_file(other, path)),
-                "{} is listed twice",
-                path.display()
-            );
+        let mut places = HashSet::new();
+        if let Some(again) =
+            paths.iter().find(|path| Identity::of(path).is_some_and(|place| !places.insert(place)))
+        {
+            bail!("{} is listed twice", again.display());
         }
-        let mut stripe = Stripe::open(code, paths, 0)?;
-        stripe.shard_len = bare_len(&stripe);
+        let stripe = Stripe::open(code, paths)?;
+        let shard_len = bare_len(&stripe);
+        let stripe = stripe.with_shard_len(shard_len);
         Ok(Self { stripe, manifest: None, bad_manifests: Vec::new(), mismatched: Vec::new() })
     }
 
@@ -89,7 +101,7 @@ impl Survey {
         }
         // Empty shards have no window in which to miss the others.
         let (missing, parity) =
-            (self.stripe.files.iter().filter(|file| file.is_none()).count(), self.stripe.code.parity_count());
+            (self.stripe.found.len() - self.stripe.files().count(), self.stripe.code.parity_count());
         if self.manifest.is_none() && missing > parity {
             findings.failure = Some(ShardError::TooManyMissing { missing, parity }.to_string());
         }
@@ -102,63 +114,80 @@ impl Survey {
             Some(_) if self.mismatched.is_empty() => {
                 Ok(Findings { margin: self.stripe.code.parity_count(), ..Findings::default() })
             }
-            _ => self.mend(|_, _| Ok(())),
+            Some(_) => self.mend(|_, _| Ok(())),
+            None => {
+                let findings = self.mend(|_, _| Ok(()))?;
+                let Some(order) = better_order(&self.stripe, &findings)? else { return Ok(findings) };
+                let names = Vec::from_iter(order.iter().map(|path| to_text(path)));
+                bail!(
+                    "the shards are listed in the wrong order, and nothing was written; they fit as: {}",
+                    names.join(" ")
+                )
+            }
         }
     }
 
-    /// Replaces what `checked` found damaged, which a second pass must bear out.
-    pub fn rewrite(&self, checked: &Findings) -> Result<()> {
-        let (damaged, mut files) = (checked.damaged(), Replacements::default());
-        let model = self.stripe.access();
+    /// Replaces what `checked` found damaged, which a second pass must bear out. Returns notes on each shard.
+    pub fn rewrite(self, checked: &Findings, keeps_backups: bool) -> Result<Vec<FileNotes>> {
+        let (damaged, mut files) = (checked.damaged(), Vec::new());
         for &shard in &damaged {
-            let (path, is_unverified) =
-                (&self.stripe.paths[shard], self.manifest.is_none() && checked.margin == 0);
-            let is_unread = self.stripe.files[shard].is_none() && path.exists();
-            ensure!(
-                !(is_unread && is_unverified),
-                "{} cannot be read, and its rebuilt copy cannot be verified; move it away first",
-                path.display()
-            );
-            let file = files.add(&self.stripe.paths[shard], self.manifest.is_none())?;
-            if let (None, Some(model)) = (&self.stripe.files[shard], &model) {
-                file.take_access_from(model, false)?;
-            }
+            let file = self.successor(shard, checked, keeps_backups)?;
+            files.push(file.with_len(self.stripe.shard_len)?);
         }
         if !damaged.is_empty() {
-            let again = self.mend(|_, shards| {
-                damaged.iter().enumerate().try_for_each(|(index, &shard)| files.append(index, &shards[shard]))
+            let again = self.mend(|start, shards| {
+                damaged.iter().zip(&files).try_for_each(|(&shard, file)| Ok(file.put(&shards[shard], start)?))
             })?;
-            ensure!(
-                again.hashes == checked.hashes,
-                "the shards changed during the repair; nothing was written"
-            );
+            ensure!(again.hashes == checked.hashes, CHANGED);
         }
         if let Some(manifest) = &self.manifest {
-            self.bad_manifests.iter().try_for_each(|path| files.add_manifest(path, manifest))?;
-        }
-        // Zeroed shards of sparse data look just like stray bytes in a stripe of zeros.
-        if self.manifest.is_none() && checked.is_all_zeros {
-            for path in checked.corrupt().into_iter().map(|shard| &self.stripe.paths[shard]) {
-                let backup = back_up(&resolve(path)).with_context(|| cannot_write(path))?;
-                note(format_args!(
-                    "the mended stripe is all zeros, so the old shard is kept as {}",
-                    backup.display()
-                ));
+            for path in &self.bad_manifests {
+                files.push(new_manifest(path, manifest, self.stripe.derived_attributes()?)?);
             }
         }
-        files.commit()
+        let sealed = files.into_iter().map(NewFile::seal).collect::<Result<_, _>>()?;
+        for file in self.stripe.files() {
+            ensure!(file.is_unchanged()?, CHANGED);
+        }
+        let mut notes = self.stripe.notes();
+        drop(self);
+        for (&shard, replaced) in damaged.iter().zip(commit(sealed, &[])?) {
+            notes[shard] = std::mem::take(&mut notes[shard]).and_replaced(replaced);
+        }
+        Ok(notes)
+    }
+
+    /// No hash confirms a bare shard, so the old one is kept.
+    fn successor(&self, shard: usize, checked: &Findings, keeps_backup: bool) -> Result<NewFile> {
+        let (path, found, is_bare) =
+            (&self.stripe.paths[shard], &self.stripe.found[shard], self.manifest.is_none());
+        ensure!(
+            !(is_bare && matches!(found, Found::Unreadable) && checked.margin == 0 && !keeps_backup),
+            "{} cannot be read, and its rebuilt copy cannot be verified; move it away first",
+            path.display()
+        );
+        let old = found.file().filter(|_| is_bare || !path.is_symlink());
+        let attributes = match old {
+            Some(old) => Some(old.attributes()?),
+            None => self.stripe.derived_attributes()?,
+        };
+        let file = if is_bare {
+            NewFile::through_links(path, attributes)?.with_backup(keeps_backup)
+        } else {
+            new_member(path, attributes)?
+        };
+        Ok(if old.is_some() { file.as_repair() } else { file })
     }
 }
 
 /// The longest shard's length, unless a few overlong ones are outvoted as errors within the radius are.
 fn bare_len(stripe: &Stripe) -> u64 {
-    let mut lens: Vec<u64> = stripe.files.iter().flatten().map(|file| file.1).collect();
+    let mut lens: Vec<u64> = stripe.files().map(InputFile::len).collect();
     lens.sort_unstable_by(|a, b| b.cmp(a));
     let (data, longest) = (stripe.code.data_count(), lens.first().copied().unwrap_or(0));
     let Some(&reached) = lens.get(data - 1) else { return longest };
-    let [longer, equal] = [
-        lens.iter().filter(|&&len| len > reached).count(),
-        lens.iter().filter(|&&len| len == reached).count(),
-    ];
-    if reached > 0 && equal >= data + longer { reached } else { longest }
+    // A device may well be larger than the shard on it.
+    let overlong = stripe.files().filter(|file| file.len() > reached && !file.is_device()).count();
+    let fitting = lens.iter().filter(|&&len| len >= reached).count() - overlong;
+    if reached > 0 && fitting >= data + overlong { reached } else { longest }
 }

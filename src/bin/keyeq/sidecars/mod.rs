@@ -3,6 +3,7 @@
 mod targets;
 mod verdicts;
 
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
@@ -10,6 +11,7 @@ use keyeq::protect::{FileReport, Job, ProtectError};
 
 use crate::Status;
 use crate::options::OneSolver;
+use crate::output::{ClosedPipe, is_standard_output, path_of};
 use crate::terminal::{count, error, note, progress, size};
 use targets::{Target, Targets};
 use verdicts::Verdicts;
@@ -95,6 +97,9 @@ fn describe(path: &Path, error: &ProtectError) -> String {
         ProtectError::NotASidecar | ProtectError::Malformed { .. } => {
             "; if the file is sound, `keyeq protect --force` writes a new one"
         }
+        ProtectError::NameTooLong | ProtectError::SidecarAmongDevices => {
+            "; name a place for it with --sidecar"
+        }
         ProtectError::Changed => "; try again when nothing is writing to it",
         _ => "",
     };
@@ -107,6 +112,7 @@ impl ProtectArgs {
         unlisted.iter().for_each(error);
         let (mut written, mut kept, mut failed, mut file_bytes, mut sidecar_bytes) =
             (0, 0, unlisted.len(), 0, 0);
+        let mut skipped = 0;
         for target in &targets {
             match watched(target, 2, |job| {
                 self.redundancy.into_iter().fold(job, Job::with_redundancy).with_force(self.force).protect()
@@ -115,6 +121,10 @@ impl ProtectArgs {
                     *if protection.written { &mut written } else { &mut kept } += 1;
                     (file_bytes, sidecar_bytes) =
                         (file_bytes + protection.file_len, sidecar_bytes + protection.sidecar_len);
+                }
+                Err(cause @ ProtectError::NameTooLong) if target.is_found => {
+                    note(format_args!("skipped {}", describe(&target.path, &cause)));
+                    skipped += 1;
                 }
                 Err(cause) => {
                     error(describe(&target.path, &cause));
@@ -125,9 +135,10 @@ impl ProtectArgs {
         if written + kept > 0 || failed != 1 {
             let already = if kept > 0 { format!(" ({kept} already so)") } else { String::new() };
             let failures = if failed > 0 { format!("; {failed} failed") } else { String::new() };
+            let skips = if skipped > 0 { format!("; {skipped} skipped") } else { String::new() };
             let (files, sizes) = (count(written + kept, "file"), [file_bytes, sidecar_bytes].map(size));
             note(format_args!(
-                "protected {files}{already}: {} of data, {} in sidecars{failures}",
+                "protected {files}{already}: {} of data, {} in sidecars{skips}{failures}",
                 sizes[0], sizes[1]
             ));
         }
@@ -155,6 +166,9 @@ impl VerifyArgs {
                 Err(ProtectError::NoSidecar { .. }) if target.is_found => {
                     verdicts.add_unprotected(&target.path)?
                 }
+                Err(ProtectError::Path { cause, .. }) if cause.kind() == ErrorKind::BrokenPipe => {
+                    return Err(ClosedPipe.into());
+                }
                 Err(cause) => verdicts.fail(Some(&target.path), describe(&target.path, &cause)),
             }
         }
@@ -168,9 +182,10 @@ impl RepairArgs {
             return self.verify.each(3, None, |job| job.with_backup(!self.no_backup).repair());
         };
         ensure!(self.verify.targets.is_one_file(), "-o takes the repair of one file; name just that file");
+        let output = path_of(Some(output));
         ensure!(
-            output != Path::new("-"),
-            "a repair is checked before it is handed over, so -o needs a file, not standard output"
+            !(self.verify.json && is_standard_output(output)),
+            "--json and -o would both go to standard output; name a file"
         );
         self.verify.each(3, Some(output), |job| job.repair_to(output))
     }

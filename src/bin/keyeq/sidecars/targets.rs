@@ -4,10 +4,9 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
+use keyeq::files::names::{is_apple_double, with_suffix};
 use keyeq::protect::Job;
 use walkdir::WalkDir;
-
-use crate::atomic::with_suffix;
 
 #[derive(clap::Args)]
 pub struct Targets {
@@ -74,7 +73,7 @@ impl Targets {
             for entry in WalkDir::new(path).sort_by_file_name() {
                 match entry {
                     Err(problem) => problems.push(problem.to_string()),
-                    Ok(entry) if !entry.file_type().is_file() => {}
+                    Ok(entry) if !entry.file_type().is_file() || is_apple_double(entry.path()) => {}
                     Ok(entry) if !Job::is_own_file(entry.path()) => add(entry.into_path(), true),
                     Ok(entry) => owner(entry.path())
                         .filter(|file| by_sidecar && !file.is_symlink())

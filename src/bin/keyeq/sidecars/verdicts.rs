@@ -5,12 +5,13 @@ use std::ops::Range;
 use std::path::Path;
 
 use anyhow::Result;
-use keyeq::protect::{Condition, FileReport};
+use keyeq::files::names::{is_too_long, to_text, with_suffix};
+use keyeq::protect::{Condition, FileReport, ProtectError};
 use serde_json::{Value, json};
 
-use crate::Status;
-use crate::output::Output;
-use crate::terminal::{byte_ranges, count, error, printable};
+use crate::output::{Output, is_standard_output};
+use crate::terminal::{byte_ranges, count, error, note, printable};
+use crate::{Status, file_notes};
 
 pub struct Verdicts<'a> {
     /// Each file's entry, if JSON is wanted.
@@ -48,23 +49,28 @@ impl<'a> Verdicts<'a> {
         let ranges =
             |ranges: &[Range<u64>]| Vec::from_iter(ranges.iter().map(|range| [range.start, range.end]));
         self.record(Some(path), verdict, status, || {
-            json!({
+            let mut entry = json!({
                 "length": report.expected_len(), "found_length": report.found_len(),
                 "file_damaged": report.is_file_damaged(), "sidecar_damaged": report.is_sidecar_damaged(),
                 "damaged": ranges(report.damaged()), "moved": ranges(report.moved()), "untrusted": ranges(report.untrusted()),
-                "margin_used": report.margin_used(), "joint": report.is_joint(), "backup": report.backup().map(Path::to_string_lossy),
-            })
+                "margin_used": report.margin_used(), "joint": report.is_joint(),
+                "sidecar_unreadable": ranges(&report.sidecar_notes().unreadable),
+            });
+            file_notes::add_to(&mut entry, report.notes());
+            entry
         });
         if self.summarise && report.condition() == Condition::Intact {
             return Ok(());
         }
         let details = details(path, report, self.output).into_iter().map(|line| format!("  {line}"));
-        self.print([format!("{}: {verdict}", path.display())].into_iter().chain(details))
+        self.print([format!("{}: {verdict}", to_text(path))].into_iter().chain(details))
     }
 
     pub fn add_unprotected(&mut self, path: &Path) -> Result<()> {
         self.record(Some(path), "unprotected", Status::Done, || json!({}));
-        self.print([format!("{}: unprotected", path.display())])
+        let is_unfit = is_too_long(&with_suffix(path, ".keyeq"));
+        let cause = if is_unfit { format!(" ({})", ProtectError::NameTooLong) } else { String::new() };
+        self.print([format!("{}: unprotected{cause}", to_text(path))])
     }
 
     pub fn fail(&mut self, path: Option<&Path>, problem: String) {
@@ -83,13 +89,15 @@ impl<'a> Verdicts<'a> {
         self.status = self.status.max(status);
         if let Some(entries) = &mut self.entries {
             let mut entry = entry();
-            (entry["path"], entry["status"]) = (json!(path.map(Path::to_string_lossy)), json!(verdict));
+            (entry["path"], entry["status"]) = (json!(path.map(to_text)), json!(verdict));
             entries.push(entry);
         }
     }
 
     fn print(&self, lines: impl IntoIterator<Item = String>) -> Result<()> {
-        if self.entries.is_none() {
+        if self.output.is_some_and(is_standard_output) {
+            lines.into_iter().for_each(note);
+        } else if self.entries.is_none() {
             Output::report(
                 lines.into_iter().map(|line| printable(line) + "\n").collect::<String>(),
                 Status::Done,
@@ -124,10 +132,12 @@ impl<'a> Verdicts<'a> {
 
 fn details(path: &Path, report: &FileReport, output: Option<&Path>) -> Vec<String> {
     let condition = report.condition();
+    let notes =
+        [file_notes::lines(report.notes(), "file"), file_notes::lines(report.sidecar_notes(), "sidecar")]
+            .concat();
     if condition == Condition::Unrelated {
-        return vec![
-            "no block matches: the sidecar belongs to another file, or nothing of this one is left".into(),
-        ];
+        let verdict = "no block matches: the sidecar belongs to another file, or nothing of this one is left";
+        return [vec![verdict.into()], notes].concat();
     }
     let mut lines = Vec::new();
     if report.found_len() == 0 && (report.backup().is_none() && !path.exists()) {
@@ -171,7 +181,7 @@ fn details(path: &Path, report: &FileReport, output: Option<&Path>) -> Vec<Strin
         let joint = if report.is_joint() { ", decoded jointly" } else { "" };
         lines.push(format!("margin used: {:.0}%{joint}", 100.0 * report.margin_used()));
     }
-    lines.extend(report.backup().map(|backup| format!("the replaced file is kept as {}", backup.display())));
+    lines.extend(notes);
     lines.extend(match (condition, output) {
         (Condition::Unrepairable, Some(output)) => {
             Some(format!("what could be salvaged is in {}", output.display()))

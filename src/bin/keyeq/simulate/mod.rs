@@ -11,7 +11,7 @@ use keyeq::faults::{ExactRates, Rng};
 
 use crate::Status;
 use crate::options::{OneSolver, parse_count, parse_probability, short_name};
-use crate::output::Output;
+use crate::output::{Output, ensure_distinct};
 use crate::tables::Table;
 use crate::terminal::counter;
 use trials::{Damage, Estimate, measure};
@@ -90,7 +90,8 @@ fn default_rates(exact: &ExactRates) -> Vec<f64> {
 
 impl Args {
     pub fn run(self) -> Result<Status> {
-        let plot = self.plot.as_deref().map(|path| Output::create(Some(path))).transpose()?;
+        ensure_distinct(self.output.as_deref(), self.plot.as_deref().as_slice())?;
+        let mut plot = Output::create_if_named(self.plot.as_deref())?;
         let (mut output, mut all) = (Output::create(self.output.as_deref())?, Vec::new());
         for code in &self.code {
             let (exact, len) = (ExactRates::new(code), code.word_len());
@@ -122,13 +123,12 @@ impl Args {
             };
             all.push(Series { code, exact, rows: (0..).zip(damages).map(row).collect::<Result<_>>()? });
         }
-        if let Some(mut plot) = plot {
+        if let Some(plot) = &mut plot {
             plot.write(plot::draw(&all)?.as_bytes())?;
-            plot.finish()?;
         }
         let heading = if self.errors.is_empty() { "rate" } else { "errors" };
         output.write(if self.csv { csv(&all, heading) } else { table(&all, heading) }.as_bytes())?;
-        output.finish().map(|()| Status::Done)
+        Output::finish_together(plot.into_iter().chain([output])).map(|()| Status::Done)
     }
 }
 

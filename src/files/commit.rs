@@ -1,0 +1,154 @@
+//! Putting a set of files in place: all of them, or none.
+//!
+//! Each old file first gets a backup's name as well, so that a failure can be undone, and a kill
+//! that cannot be caught loses nothing. Backups that nobody asked for go once the set is whole.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::{format, fs, io, vec::Vec};
+
+use super::names::{folder_of, next_backup};
+use super::partial::{PartialName, defer_halt};
+use super::place::{Destination, look_at_name};
+use super::sync::sync_folder;
+use super::{FileError, FileNotes, SealedFile, cannot};
+
+/// Puts `files` in their places and removes the `obsolete` ones. Returns notes on each of `files`.
+///
+/// Windows renames over no file that is open, so close the inputs first. After an error every place
+/// is as it was, unless the error is that a folder cannot be synced.
+pub fn commit(files: Vec<SealedFile>, obsolete: &[PathBuf]) -> Result<Vec<FileNotes>, FileError> {
+    // A stream can keep us waiting, which a signal must be able to end.
+    for SealedFile { file, .. } in &files {
+        if let Destination::Stream(stream) = &file.destination {
+            file.pour_into(stream).map_err(cannot("write", &file.path))?;
+        }
+    }
+    let _uninterrupted = defer_halt();
+    let (mut notes, mut swaps) = (Vec::new(), Vec::new());
+    for (index, SealedFile { file, lost_attributes }) in files.into_iter().enumerate() {
+        notes.push(FileNotes { lost_attributes, ..FileNotes::default() });
+        if let Destination::File(place) = file.destination {
+            let name = file.partial.close(folder_of(&place)).map_err(cannot("write", &file.path))?;
+            swaps.push(Swap::new(place, Some(Successor { name, index, keeps_backup: file.keeps_backup })));
+        }
+    }
+    swaps.extend(obsolete.iter().map(|place| Swap::new(place.clone(), None)));
+
+    for index in 0..swaps.len() {
+        let is_last = index + 1 == swaps.len();
+        if let Err(error) = swaps[index].make(is_last) {
+            return Err(undo(&swaps[..=index], error));
+        }
+    }
+    swaps.iter().for_each(|swap| swap.finish(&mut notes));
+    for folder in BTreeSet::from_iter(swaps.iter().map(|swap| folder_of(&swap.place))) {
+        sync_folder(folder).map_err(|cause| {
+            let outcome = format!("{cause}; what was written there is in place, but may not survive a crash");
+            cannot("sync the folder", folder)(io::Error::new(cause.kind(), outcome))
+        })?;
+    }
+    Ok(notes)
+}
+
+/// The change to one name.
+struct Swap {
+    place: PathBuf,
+    /// `None` to remove what is there.
+    successor: Option<Successor>,
+    /// Where the old file is, once it has been set aside.
+    backup: Option<PathBuf>,
+    other_links: u64,
+    is_made: bool,
+}
+
+struct Successor {
+    name: PartialName,
+    /// Among the files of the commit.
+    index: usize,
+    keeps_backup: bool,
+}
+
+impl Swap {
+    fn new(place: PathBuf, successor: Option<Successor>) -> Self {
+        Self { place, successor, backup: None, other_links: 0, is_made: false }
+    }
+
+    fn keeps_backup(&self) -> bool {
+        self.successor.as_ref().is_some_and(|successor| successor.keeps_backup)
+    }
+
+    /// The last one is never undone.
+    fn make(&mut self, is_last: bool) -> Result<(), FileError> {
+        let failed = cannot(if self.successor.is_some() { "replace" } else { "remove" }, &self.place);
+        if let Some(old) = look_at_name(&self.place).map_err(&failed)? {
+            self.other_links = link_count(&old).saturating_sub(1);
+            if self.keeps_backup() || !is_last {
+                self.backup = Some(set_aside(&self.place).map_err(&failed)?);
+            }
+        }
+        match &self.successor {
+            Some(successor) => fs::rename(successor.name.path(), &self.place).map_err(failed)?,
+            None => remove_if_present(&self.place).map_err(failed)?,
+        }
+        self.is_made = true;
+        Ok(())
+    }
+
+    fn undo(&self) -> io::Result<()> {
+        match &self.backup {
+            // The old file never left.
+            Some(backup) if !self.is_made && look_at_name(&self.place)?.is_some() => fs::remove_file(backup),
+            Some(backup) => fs::rename(backup, &self.place),
+            None if self.is_made => remove_if_present(&self.place),
+            None => Ok(()),
+        }
+    }
+
+    fn finish(&self, notes: &mut [FileNotes]) {
+        let mut backup = self.backup.clone();
+        if !self.keeps_backup() {
+            backup.take_if(|unwanted| fs::remove_file(unwanted).is_ok());
+        }
+        if let Some(Successor { index, .. }) = self.successor {
+            (notes[index].backup, notes[index].other_links) = (backup, self.other_links);
+        }
+    }
+}
+
+/// Takes back `swaps`, last first, and adds to `error` what could not be.
+fn undo(swaps: &[Swap], mut error: FileError) -> FileError {
+    for swap in swaps.iter().rev() {
+        if let (Err(_), Some(backup)) = (swap.undo(), &swap.backup) {
+            let whereabouts =
+                format!("{}; the old {} is in {}", error.cause, swap.place.display(), backup.display());
+            error.cause = io::Error::new(error.cause.kind(), whereabouts);
+        }
+    }
+    error
+}
+
+/// Gives the file a second name, never one that is taken. Without hard links, it is renamed.
+fn set_aside(place: &Path) -> io::Result<PathBuf> {
+    let backup = next_backup(place);
+    let made = fs::hard_link(place, &backup).or_else(|error| match look_at_name(&backup)? {
+        Some(_) => Err(error),
+        None => fs::rename(place, &backup),
+    });
+    made.map(|()| backup)
+        .map_err(|cause| io::Error::new(cause.kind(), format!("no backup can be made: {cause}")))
+}
+
+fn remove_if_present(path: &Path) -> io::Result<()> {
+    if look_at_name(path)?.is_some() { fs::remove_file(path) } else { Ok(()) }
+}
+
+#[cfg(unix)]
+fn link_count(metadata: &fs::Metadata) -> u64 {
+    std::os::unix::fs::MetadataExt::nlink(metadata)
+}
+
+#[cfg(not(unix))]
+fn link_count(_: &fs::Metadata) -> u64 {
+    1
+}

@@ -1,0 +1,241 @@
+//! A result that appears whole or not at all.
+
+use std::fs::File;
+use std::io::{self, Seek, SeekFrom, Write};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+use std::{format, string::String, thread, vec::Vec};
+
+use super::attributes::OWNER;
+use super::error::is_unsupported;
+use super::holes::write_sparsely;
+use super::names::{folder_of, is_too_long};
+use super::partial::Partial;
+use super::place::{Destination, follow_links, is_block_device, is_stream, look_at_name};
+use super::sync::sync_file;
+use super::{Attributes, FileError, ReadAt, WriteAt, cannot};
+
+/// A result being built. Until it is [committed](super::commit), its destination is as it was.
+#[derive(Debug)]
+pub struct NewFile {
+    pub(super) partial: Partial,
+    /// As the user knows it.
+    pub(super) path: PathBuf,
+    pub(super) destination: Destination,
+    attributes: Option<Attributes>,
+    /// Whether it stands for the file that it replaces, and so must have that file's owner.
+    is_repair: bool,
+    pub(super) keeps_backup: bool,
+    is_sparse: bool,
+}
+
+/// A [`NewFile`] that is whole, and on the disk.
+#[derive(Debug)]
+pub struct SealedFile {
+    pub(super) file: NewFile,
+    pub(super) lost_attributes: Vec<String>,
+}
+
+impl NewFile {
+    /// To take the very name `path`: a link there is replaced, not followed.
+    pub fn at(path: &Path, attributes: Option<Attributes>) -> Result<Self, FileError> {
+        Self::create(path, Destination::File(path.into()), attributes)
+    }
+
+    /// To take the place of the file that `path` leads to, or would lead to.
+    pub fn through_links(path: &Path, attributes: Option<Attributes>) -> Result<Self, FileError> {
+        if is_stream(path) {
+            return Err(cannot("write", path)(io::Error::other("only a regular file can be replaced")));
+        }
+        Self::create(path, Destination::File(follow_links(path).map_err(cannot("write", path))?), attributes)
+    }
+
+    /// For wherever the user points, streams and devices too.
+    pub fn anywhere(path: &Path, attributes: Option<Attributes>) -> Result<Self, FileError> {
+        Self::create(path, Destination::of(path).map_err(cannot("write", path))?, attributes)
+    }
+
+    /// Likewise, but a file that is there keeps its own attributes, as it would under a shell's `>`.
+    pub fn output(path: &Path, attributes_if_new: Option<Attributes>) -> Result<Self, FileError> {
+        let destination = Destination::of(path).map_err(cannot("write", path))?;
+        let attributes = match &destination {
+            Destination::File(place) if look_at_name(place).map_err(cannot("write", path))?.is_some() => {
+                let old = Attributes::at(place).map_err(cannot("write", path))?;
+                Some(old.for_new_contents(attributes_if_new.as_ref()))
+            }
+            _ => attributes_if_new,
+        };
+        Self::create(path, destination, attributes)
+    }
+
+    fn create(
+        path: &Path,
+        destination: Destination,
+        attributes: Option<Attributes>,
+    ) -> Result<Self, FileError> {
+        let partial = match &destination {
+            Destination::File(place) => check_place(place)
+                .and_then(|()| Partial::create(folder_of(place), attributes.is_some()))
+                .map_err(cannot("write", place))?,
+            // A stream gets the result only once that is whole.
+            Destination::Stream(_) => {
+                let folder = std::env::temp_dir();
+                Partial::create(&folder, true).map_err(cannot("make a temporary file in", &folder))?
+            }
+        };
+        let path = path.into();
+        Ok(Self {
+            partial,
+            path,
+            destination,
+            attributes,
+            is_repair: false,
+            keeps_backup: false,
+            is_sparse: false,
+        })
+    }
+
+    /// Refuses to be sealed with another owner than its attributes name.
+    #[must_use]
+    pub fn as_repair(self) -> Self {
+        Self { is_repair: true, ..self }
+    }
+
+    /// Whether what it replaces is kept, as `NAME.keyeq-backup`.
+    #[must_use]
+    pub fn with_backup(self, keeps_backup: bool) -> Self {
+        Self { keeps_backup, ..self }
+    }
+
+    /// The length that it will have. If its attributes are a sparse file's, zeros then stay holes.
+    pub fn with_len(mut self, len: u64) -> Result<Self, FileError> {
+        let mut prepare = || {
+            if let Destination::Stream(device) = &mut self.destination
+                && is_block_device(&device.metadata()?)
+            {
+                let room = device.size()?.saturating_sub(device.stream_position()?);
+                if room < len {
+                    return Err(io::Error::other(format!(
+                        "the device holds {room} bytes, and {len} are needed"
+                    )));
+                }
+            }
+            self.is_sparse = self.attributes.as_ref().is_some_and(Attributes::is_sparse);
+            if self.is_sparse { self.partial.file.set_len(len) } else { Ok(()) }
+        };
+        prepare().map_err(cannot("write", &self.path))?;
+        Ok(self)
+    }
+
+    /// [`WriteAt::write_at`], with the file's name in any error.
+    pub fn put(&self, bytes: &[u8], offset: u64) -> Result<(), FileError> {
+        let file = &self.partial.file;
+        let written =
+            if self.is_sparse { write_sparsely(file, bytes, offset) } else { file.write_at(bytes, offset) };
+        written.map_err(cannot("write", &self.path))
+    }
+
+    /// Runs `write` while what it has written so far goes to the disk, so that sealing waits less.
+    pub fn write_behind<T>(&self, write: impl FnOnce() -> T) -> Result<T, FileError> {
+        if matches!(self.destination, Destination::Stream(_)) {
+            return Ok(write());
+        }
+        let (running, finished) = mpsc::channel::<()>();
+        let keep_syncing = move || {
+            while finished.recv_timeout(Duration::from_millis(50)) == Err(RecvTimeoutError::Timeout) {
+                match self.partial.file.sync_data() {
+                    Err(error) if is_unsupported(&error) => break,
+                    synced => synced.map_err(cannot("write", &self.path))?,
+                }
+            }
+            Ok(())
+        };
+        thread::scope(|scope| {
+            let syncer = thread::Builder::new().spawn_scoped(scope, keep_syncing);
+            let result = write();
+            drop(running);
+            // The system reports a failed write to one sync only. Without the thread, sealing does it all.
+            if let Ok(syncer) = syncer {
+                syncer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+            }
+            Ok(result)
+        })
+    }
+
+    /// Gives the file its attributes, which writing would have changed, and syncs it.
+    pub fn seal(self) -> Result<SealedFile, FileError> {
+        let mut lost_attributes = Vec::new();
+        if let Destination::File(_) = self.destination {
+            if let Some(attributes) = &self.attributes {
+                lost_attributes =
+                    attributes.give_to(&self.partial.file).map_err(cannot("write", &self.path))?;
+            }
+            if self.is_repair && lost_attributes.iter().any(|lost| lost == OWNER) {
+                let cause = "it would get another owner; run this as its owner or as root";
+                return Err(cannot("write", &self.path)(io::Error::new(
+                    io::ErrorKind::PermissionDenied,
+                    cause,
+                )));
+            }
+            sync_file(&self.partial.file).map_err(cannot("write", &self.path))?;
+        }
+        Ok(SealedFile { file: self, lost_attributes })
+    }
+
+    /// Copies the whole file to `stream`.
+    pub(super) fn pour_into(&self, mut stream: &File) -> io::Result<()> {
+        let mut file = &self.partial.file;
+        file.seek(SeekFrom::Start(0))?;
+        io::copy(&mut file, &mut stream)?;
+        if is_block_device(&stream.metadata()?) { sync_file(stream) } else { Ok(()) }
+    }
+}
+
+/// Finds before the work what the rename would find after it.
+fn check_place(place: &Path) -> io::Result<()> {
+    if is_too_long(place) {
+        return Err(io::Error::new(
+            io::ErrorKind::InvalidFilename,
+            "that name is too long for the file system",
+        ));
+    }
+    match look_at_name(place)? {
+        Some(found) if !found.is_file() && !found.is_symlink() => {
+            Err(io::Error::other("it is not a regular file"))
+        }
+        _ => Ok(()),
+    }
+}
+
+impl ReadAt for NewFile {
+    fn size(&self) -> io::Result<u64> {
+        self.partial.file.size()
+    }
+
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        Ok(self.partial.file.read_at(buffer, offset).map_err(cannot("read back", &self.path))?)
+    }
+
+    /// Failing to read what was just written is no damage to be mended.
+    fn try_salvage_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<Vec<Range<usize>>> {
+        self.fill_at(buffer, offset).map(|()| Vec::new())
+    }
+}
+
+impl WriteAt for NewFile {
+    fn write_at(&self, bytes: &[u8], offset: u64) -> io::Result<()> {
+        Ok(self.put(bytes, offset)?)
+    }
+}
+
+impl Write for NewFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.partial.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

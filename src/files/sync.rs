@@ -1,0 +1,31 @@
+//! Getting what was written onto the disk.
+
+use std::fs::File;
+use std::io;
+use std::path::Path;
+
+use super::error::is_unsupported;
+
+pub fn sync_file(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        // On macOS that asks for F_FULLFSYNC, which SMB shares lack.
+        #[cfg(unix)]
+        Err(error) if is_unsupported(&error) => Ok(rustix::fs::fsync(file)?),
+        result => result,
+    }
+}
+
+/// Makes renames last. Windows, some file systems and a folder that we may not read offer no way to.
+pub fn sync_folder(folder: &Path) -> io::Result<()> {
+    if !cfg!(unix) {
+        return Ok(());
+    }
+    let opened = match File::open(folder) {
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => return Ok(()),
+        opened => opened?,
+    };
+    match sync_file(&opened) {
+        Err(error) if is_unsupported(&error) => Ok(()),
+        result => result,
+    }
+}
