@@ -1,9 +1,16 @@
 //! The program, run as users run it.
 
+#[cfg(target_os = "linux")]
+mod attributes;
 mod explain;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod failures;
 mod fuzz;
 mod manual;
+#[cfg(unix)]
+mod places;
 mod seq;
+mod shard_order;
 mod shards;
 mod sidecars;
 mod simulate;

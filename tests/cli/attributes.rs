@@ -1,0 +1,189 @@
+//! A repaired file is the same file, and nothing made from a file is more readable than it.
+
+use std::fs::{self, File, Permissions};
+use std::os::unix::fs::{FileExt, MetadataExt, PermissionsExt, chown};
+use std::os::unix::process::CommandExt;
+use std::time::{Duration, SystemTime};
+
+use crate::shards::{bare, split};
+use crate::sidecars::protected;
+use crate::support::{Folder, KEYEQ, feed, random};
+
+const ACL: &str = "system.posix_acl_access";
+const STRANGER: u32 = 12_345;
+
+/// The owner reads and writes, `user` reads, and no one else does either.
+fn acl_with(user: u32) -> Vec<u8> {
+    let entries =
+        [(0x01, 6, u32::MAX), (0x02, 4, user), (0x04, 0, u32::MAX), (0x10, 4, u32::MAX), (0x20, 0, u32::MAX)];
+    let words = entries.into_iter().flat_map(|(tag, rights, id)| [tag | rights << 16, id]);
+    [2].into_iter().chain(words).flat_map(u32::to_le_bytes).collect()
+}
+
+fn is_root() -> bool {
+    rustix::process::geteuid().is_root()
+}
+
+#[derive(Debug, PartialEq)]
+struct Access {
+    mode: u32,
+    owner: u32,
+    group: u32,
+    acl: Option<Vec<u8>>,
+}
+
+impl Folder {
+    fn metadata(&self, name: &str) -> fs::Metadata {
+        fs::metadata(self.path(name)).unwrap()
+    }
+
+    fn chmod(&self, name: &str, mode: u32) {
+        fs::set_permissions(self.path(name), Permissions::from_mode(mode)).unwrap();
+    }
+
+    fn attribute(&self, name: &str, attribute: &str) -> Option<Vec<u8>> {
+        xattr::get(self.path(name), attribute).unwrap()
+    }
+
+    fn access(&self, name: &str) -> Access {
+        let found = self.metadata(name);
+        Access {
+            mode: found.mode() & 0o7777,
+            owner: found.uid(),
+            group: found.gid(),
+            acl: self.attribute(name, ACL),
+        }
+    }
+
+    /// Gives the file an ACL, and if we can, another owner.
+    fn restrict(&self, name: &str) -> Access {
+        if is_root() {
+            chown(self.path(name), Some(STRANGER), Some(STRANGER + 1)).unwrap();
+        }
+        xattr::set(self.path(name), ACL, &acl_with(STRANGER + 2)).unwrap();
+        self.access(name)
+    }
+}
+
+#[test]
+fn a_repair_keeps_owner_acl_attributes_and_time() {
+    let time = SystemTime::UNIX_EPOCH + Duration::new(1_000_000_000, 123_456_789);
+    for (folder, name, repair, result) in [
+        (protected(5000).0, "f", "repair f".into(), "f"),
+        (protected(5000).0, "f", "repair f -o out".into(), "out"),
+        (split(5000).0, "d/f.002", "shards repair d".into(), "d/f.002"),
+        (split(5000).0, "d/f.002", bare("repair"), "d/f.002"),
+    ] {
+        let (bytes, _) = (folder.read(name), folder.spoil(name, 0..9));
+        xattr::set(folder.path(name), "user.tag", b"red").unwrap();
+        File::open(folder.path(name)).unwrap().set_modified(time).unwrap();
+        let access = folder.restrict(name);
+        folder.run(&repair).exits(0);
+        assert_eq!((folder.read(result), folder.access(result)), (bytes, access), "{repair}");
+        assert_eq!(folder.attribute(result, "user.tag").unwrap(), b"red");
+        assert_eq!(folder.metadata(result).modified().unwrap(), time);
+    }
+}
+
+#[test]
+fn a_folders_default_acl_opens_nothing() {
+    let (folder, _) = protected(5000);
+    folder.chmod("f", 0o640);
+    let access = folder.access("f");
+    xattr::set(folder.path("."), "system.posix_acl_default", &acl_with(STRANGER)).unwrap();
+    folder.spoil("f", 0..9);
+    folder.spoil("f.keyeq", 0..9);
+    folder.run("repair f").exits(0);
+    assert_eq!([&folder.access("f"), &folder.access("f.keyeq")], [&access; 2]);
+}
+
+#[test]
+fn what_is_made_from_a_file_is_no_more_readable() {
+    for protect in ["protect f", "protect f --force", "protect f --redundancy 20"] {
+        let (folder, _) = protected(5000);
+        folder.chmod("f.keyeq", 0o666);
+        let access = folder.restrict("f");
+        for line in [protect, "shards split --data 2 --parity 1 f -o d", "shards join d -o out"] {
+            folder.run(line).exits(0);
+        }
+        for name in ["f.keyeq", "d/f.002", "d/f.manifest", "out"] {
+            assert_eq!(folder.access(name), access, "{name} after {protect}");
+        }
+        folder.chmod("f", 0o750);
+        folder.run(protect).exits(0);
+        folder.run("protect f").exits(0).says("1 already");
+    }
+}
+
+#[test]
+fn an_output_keeps_the_access_of_the_file_that_it_replaces() {
+    let (folder, _) = protected(100);
+    folder.write("out", "old");
+    let access = folder.restrict("out");
+    for line in ["encode f -o out", "repair f -o out"] {
+        folder.run(line).exits(0);
+        assert_eq!(folder.access("out"), access);
+    }
+}
+
+#[test]
+fn holes_stay_holes() {
+    let folder = Folder::new();
+    let file = File::create(folder.path("f")).unwrap();
+    file.set_len(32 << 20).unwrap();
+    file.write_all_at(&random(100 << 10), 5 << 20).unwrap();
+    let (bytes, blocks) = (folder.read("f"), folder.metadata("f").blocks());
+    for line in ["protect f", "shards split --data 2 --parity 1 f -o d", "shards join d -o joined"] {
+        folder.run(line).exits(0);
+    }
+    // In the data, and in a hole.
+    [5 << 20, 20 << 20].iter().for_each(|&offset| file.write_all_at(&random(300_000), offset).unwrap());
+    File::options().write(true).open(folder.path("d/f.000")).unwrap().write_all_at(b"junk", 5 << 20).unwrap();
+    for line in ["repair f -o copy", "repair f", "shards repair d"] {
+        folder.run(line).exits(0);
+    }
+    for name in ["f", "copy", "joined", "d/f.000"] {
+        let found = folder.read(name);
+        assert!(found.len() >= 16 << 20 && bytes.starts_with(&found), "{name}");
+        assert!(folder.metadata(name).blocks() <= blocks + 16, "{name}");
+    }
+}
+
+#[test]
+fn other_hard_links_are_spoken_of() {
+    for (folder, name, repair) in
+        [(protected(5000).0, "f", "repair f"), (split(5000).0, "d/f.002", "shards repair d")]
+    {
+        folder.spoil(name, 0..9);
+        assert!(!folder.run(repair).exits(0).text().contains("hard link"));
+        fs::hard_link(folder.path(name), folder.path("twin")).unwrap();
+        folder.spoil(name, 0..9);
+        folder.run(repair).exits(0).prints("damaged bytes remain under 1 other hard link");
+    }
+}
+
+/// Only root can set this up.
+#[test]
+fn another_user_neither_takes_a_file_over_nor_opens_it_to_a_new_group() {
+    if !is_root() {
+        return;
+    }
+    let (folder, bytes) = protected(5000);
+    fs::copy(KEYEQ, folder.path("keyeq")).unwrap();
+    let repair_as_stranger = || {
+        let mut command = folder.shell("./keyeq repair f");
+        command.uid(STRANGER).gid(STRANGER);
+        feed(command, b"")
+    };
+    [(".", 0o777), ("f", 0o664), ("f.keyeq", 0o644), ("keyeq", 0o755)]
+        .iter()
+        .for_each(|&(name, mode)| folder.chmod(name, mode));
+    let damaged = folder.spoil("f", 0..9);
+    repair_as_stranger().exits(2).says("another owner").says("-o OUT");
+    assert!(folder.read("f") == damaged && folder.names(".") == ["f", "f.keyeq", "keyeq"]);
+
+    chown(folder.path("f"), Some(STRANGER), None).unwrap();
+    folder.chmod("f", 0o640);
+    repair_as_stranger().exits(0).prints("could not be given its group");
+    assert!(folder.read("f") == bytes && folder.access("f").mode == 0o600);
+}
