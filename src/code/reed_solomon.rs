@@ -141,7 +141,8 @@ impl ReedSolomon {
     /// Appends the blocks of as many full messages as can share passes over the parity matrix, and
     /// returns the rest of `data`. Its symbols are not checked.
     pub(super) fn encode_batches<'a>(&self, mut data: &'a [u8], out: &mut Vec<u8>) -> &'a [u8] {
-        let (Some(Table::Packed(rows)), None) = (&self.0.parity_rows, &self.0.dual_basis) else {
+        let (Some(rows), None) = (self.0.parity_rows.as_ref().and_then(Table::packed), &self.0.dual_basis)
+        else {
             return data;
         };
         let multiplier = self.field().multiplier();
@@ -289,7 +290,7 @@ impl<F: FiniteField> ReedSolomon<F> {
     fn conventional_parity(&self, message: &[F::Elem], parity: &mut [F::Elem]) {
         let field = self.field();
         if let Some(rows) = &self.0.parity_rows {
-            return field.combine(rows, self.message_len() - message.len(), message, parity);
+            return rows.combine(field, self.message_len() - message.len(), message, parity);
         }
         let parity = &mut parity[..self.parity_len()];
         parity.fill(field.zero());

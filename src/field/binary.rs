@@ -4,9 +4,10 @@ use alloc::{sync::Arc, vec::Vec};
 use core::fmt;
 
 use super::logarithms::{Element, Logarithms};
+use super::table::{Portable, Vectorised};
 use super::{Backend, Field, FiniteField, RowPool, Table, run_on_heap};
 use crate::ParameterError;
-use crate::kernel::{GROUP, LANES, Multiplier, PackedMatrix, RowTask, SlicedMatrix};
+use crate::kernel::{LANES, Multiplier, PackedMatrix, PortableMatrix, RowTask};
 
 /// GF(2^m), m ≤ 8, one element to a byte.
 pub type Gf256 = Gf2m<u8>;
@@ -219,30 +220,16 @@ impl<W: Element> Field for Gf2m<W> {
     }
 
     fn table(&self, columns: usize, entries: Vec<W>) -> Table<W> {
-        match self.multiplier {
-            Some(_) => Table::Packed(PackedMatrix::new(self.backend, columns, &entries)),
-            None => Table::Sliced(SlicedMatrix::new(columns, &entries)),
-        }
-    }
-
-    #[inline]
-    fn combine(&self, table: &Table<W>, first_row: usize, scalars: &[W], out: &mut [W]) {
-        match (&self.multiplier, table) {
-            (Some(multiplier), Table::Packed(matrix)) => multiplier.combine(matrix, first_row, scalars, out),
-            (_, Table::Sliced(matrix)) => matrix.combine(self.polynomial, first_row, scalars, out),
-            _ => table.combine_plain(self, first_row, scalars, out),
-        }
-    }
-
-    #[inline]
-    fn combine_columns(
-        &self,
-        table: &Table<W>,
-        scalars: [&[W]; 2],
-        columns: &[usize; GROUP],
-    ) -> Option<[[W; GROUP]; 2]> {
-        let Table::Packed(matrix) = table else { return None };
-        self.multiplier.as_ref()?.combine_columns(matrix, scalars, columns)
+        Table::Prepared(match self.multiplier.clone() {
+            Some(multiplier) => Arc::new(Vectorised {
+                matrix: PackedMatrix::new(self.backend, columns, &entries),
+                multiplier,
+            }),
+            None => Arc::new(Portable {
+                matrix: PortableMatrix::new(columns, &entries),
+                field_polynomial: self.polynomial,
+            }),
+        })
     }
 
     #[inline]
@@ -252,12 +239,6 @@ impl<W: Element> Field for Gf2m<W> {
             None => Err(task),
         }
         .unwrap_or_else(|task| run_on_heap(self, pool, task))
-    }
-
-    #[inline]
-    fn find_zeros(&self, table: &Table<W>, scalars: &[W], indices: &mut Vec<usize>) -> Option<()> {
-        let Table::Packed(matrix) = table else { return None };
-        self.multiplier.as_ref()?.find_zeros(matrix, scalars, indices)
     }
 }
 

@@ -26,7 +26,7 @@ use alloc::vec::Vec;
 use core::fmt::Debug;
 
 pub use crate::kernel::Backend;
-use crate::kernel::{GROUP, RowTask};
+use crate::kernel::RowTask;
 pub use any::AnyField;
 pub(crate) use binary::default_polynomial;
 pub use binary::{Gf2m, Gf256, Gf65536};
@@ -102,45 +102,24 @@ pub trait Field: Clone {
         a.iter().zip(b).fold(self.zero(), |sum, (a, b)| self.add(&sum, &self.mul(a, b)))
     }
 
-    // The remaining methods are where the kernels plug in. Their types cannot be named outside.
+    // The kernels plug in through the next four methods, and nowhere else. Generic code cannot ask which
+    // field it has, so each field says here what it does faster. Every default gives the same answers.
 
-    /// a · b / c in one step, where c is not zero.
+    /// a · b / c, where c is not zero. With logarithms that is one look-up less than two steps, and
+    /// each step of a solver waits for it.
     #[doc(hidden)]
     #[inline(always)]
     fn mul_div(&self, a: &Self::Elem, b: &Self::Elem, c: &Self::Elem) -> Self::Elem {
         self.mul(a, &ratio(self, b, c))
     }
 
-    /// Prepares a constant matrix, given row by row, for `combine`.
+    /// Prepares a constant matrix, given row by row. The table carries the loops of `kernel::matrix`.
     #[doc(hidden)]
     fn table(&self, columns: usize, entries: Vec<Self::Elem>) -> Table<Self::Elem> {
         Table::Plain { columns, entries }
     }
 
-    /// `out = Σ scalars[i] · row (first_row + i)`; spare length in `out` may be zeroed.
-    #[doc(hidden)]
-    fn combine(
-        &self,
-        table: &Table<Self::Elem>,
-        first_row: usize,
-        scalars: &[Self::Elem],
-        out: &mut [Self::Elem],
-    ) {
-        table.combine_plain(self, first_row, scalars, out);
-    }
-
-    /// [`Field::combine`] at a few columns only, if there is a quick way: the second scalars count at odd rows alone.
-    #[doc(hidden)]
-    fn combine_columns(
-        &self,
-        _table: &Table<Self::Elem>,
-        _scalars: [&[Self::Elem]; 2],
-        _columns: &[usize; GROUP],
-    ) -> Option<[[Self::Elem; GROUP]; 2]> {
-        None
-    }
-
-    /// Runs `task` on rows of at least `lanes` coefficients.
+    /// Runs a solver on rows of at least `lanes` coefficients, which `kernel::rows` holds in registers.
     #[doc(hidden)]
     fn run_rows<T: RowTask<Self::Elem>>(
         &self,
@@ -151,26 +130,16 @@ pub trait Field: Clone {
         run_on_heap(self, pool, task)
     }
 
-    /// Long polynomial products.
+    /// Long polynomial products, by a method of `kernel::polynomial`.
     #[doc(hidden)]
     fn products(&self, _plans: &mut Plans, job: &Products<'_, Self::Elem>) -> Vec<Vec<Self::Elem>> {
         job.by_karatsuba(self)
     }
 
-    /// Where elements grow: the largest index whose term under these taps may be asked for.
+    /// No kernel's hook, but the downcast that Rust lacks for a type that may borrow: `Some` only in Q.
+    #[cfg(feature = "rational")]
     #[doc(hidden)]
-    fn max_term_index(&self, _taps: &[Self::Elem]) -> u64 {
-        u64::MAX
-    }
-
-    /// Appends the columns in which [`Field::combine`] gives zero, if there is a quicker way than to look.
-    #[doc(hidden)]
-    fn find_zeros(
-        &self,
-        _table: &Table<Self::Elem>,
-        _scalars: &[Self::Elem],
-        _indices: &mut Vec<usize>,
-    ) -> Option<()> {
+    fn as_rationals(_elements: &[Self::Elem]) -> Option<&[Rational]> {
         None
     }
 }

@@ -4,7 +4,7 @@ use alloc::string::String;
 use alloc::{format, string::ToString};
 use core::{fmt, str::FromStr};
 
-use dashu_int::ops::{BitTest, Gcd, UnsignedAbs};
+use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use thiserror::Error;
@@ -22,7 +22,7 @@ pub struct Integer(pub(crate) IBig);
 
 /// A fraction in lowest terms. It parses from `-3`, `22/7` or `0.125`, and prints as `-3` or `22/7`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Rational(RBig);
+pub struct Rational(pub(crate) RBig);
 
 /// Text that is not a number of the kind asked for.
 #[derive(Clone, Debug, Error, PartialEq, Eq)]
@@ -164,19 +164,8 @@ impl Field for Rationals {
         (!a.0.is_zero()).then(|| Rational(RBig::ONE / &a.0))
     }
 
-    /// With D the taps' common denominator, a step multiplies a term's height by at most
-    /// max(D, D·Σ|c_j|). The work holds about d/2 numbers of that size.
-    fn max_term_index(&self, taps: &[Rational]) -> u64 {
-        let common = taps.iter().fold(UBig::ONE, |common, tap| {
-            let denominator = tap.0.denominator();
-            &common / (&common).gcd(denominator) * denominator
-        });
-        let scaled =
-            taps.iter().map(|tap| tap.0.numerator().unsigned_abs() * (&common / tap.0.denominator()));
-        let height = scaled.fold(UBig::ZERO, |sum, term| sum + term).max(common.clone());
-        let budget = if common.is_one() { MAX_INTEGER_BITS } else { MAX_FRACTION_BITS };
-        let bits_per_step = ceil_log2(&height) * taps.len().div_ceil(2) as u64;
-        budget.checked_div(bits_per_step).unwrap_or(u64::MAX)
+    fn as_rationals(elements: &[Rational]) -> Option<&[Rational]> {
+        Some(elements)
     }
 }
 

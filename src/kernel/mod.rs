@@ -3,6 +3,16 @@
 //! Multiplying by a constant is linear over GF(2), so a product is the XOR of one 16-entry look-up
 //! per nibble, and a byte shuffle does 32 look-ups at once. Or it is an 8 × 8 matrix of bits, which
 //! GFNI's affine instruction applies whole. Every loop is written once for both.
+//!
+//! | folder | its loops |
+//! |---|---|
+//! | `cpu` | none: the choice of instruction set, and the dispatch to it |
+//! | `multiply` | a scalar times a vector |
+//! | `matrix` | a vector times a constant matrix, for single words |
+//! | `rows` | the solvers' polynomials, held in registers |
+//! | `stripes` | a matrix, or a transform, on long rows of bytes, for shards |
+//! | `bits` | polynomials over GF(2), for BCH |
+//! | `polynomial` | products of long polynomials, for sequences |
 
 #![cfg_attr(
     not(all(feature = "simd", any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64"))),
@@ -15,44 +25,25 @@
 )]
 
 #[macro_use]
-mod backend;
-mod additive;
+mod cpu;
 pub mod bits;
-mod carryless;
-#[cfg(feature = "simd")]
-mod gather;
-pub mod karatsuba;
-#[cfg(feature = "simd")]
-mod lanes;
-mod multiplier;
-#[cfg(feature = "ntt")]
-mod ntt;
-mod packed;
-mod planes;
-#[cfg(feature = "simd")]
-mod register_row;
-mod row;
-mod sliced;
-#[cfg(feature = "simd")]
-mod slices;
+mod matrix;
+mod multiply;
+mod polynomial;
+mod rows;
 mod stripes;
 #[cfg(test)]
 mod tests;
-#[cfg(feature = "simd")]
-mod unit;
-mod word;
 
-pub use additive::AdditiveTransform;
-pub use backend::Backend;
-pub use carryless::{Carryless, Quad};
-pub use multiplier::{BATCH, Multiplier};
+pub use bits::{Carryless, Quad};
+pub use cpu::backend::Backend;
+pub use matrix::{BATCH, GROUP, PackedMatrix, PortableMatrix};
+pub use multiply::{Multiplier, Word};
+pub use polynomial::karatsuba;
 #[cfg(feature = "ntt")]
-pub use ntt::Ntt;
-pub use packed::{GROUP, PackedMatrix};
-pub use row::{MAX_ROW_LANES, Row, RowTask};
-pub use sliced::SlicedMatrix;
-pub use stripes::{Span, StripeMatrix};
-pub use word::Word;
+pub use polynomial::ntt::Ntt;
+pub use rows::{MAX_ROW_LANES, Row, RowTask};
+pub use stripes::{AdditiveTransform, Span, StripeMatrix};
 
 /// Elements in one vector.
 pub const LANES: usize = 32;

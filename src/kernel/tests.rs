@@ -21,13 +21,13 @@ fn check_products<W: Element>(m: u32, backend: Backend) {
         for (first, end) in (0..rows).flat_map(|first| (first..=rows).map(move |end| (first, end))) {
             let (scalars, mut product) =
                 (elements(&field, &mut rng, end - first), vec![field.one(); columns]);
-            field.combine(&table, first, &scalars, &mut product);
+            table.combine(&field, first, &scalars, &mut product);
             let column =
                 |j: usize| Vec::from_iter(entries[first * columns + j..].iter().step_by(columns).copied());
             let expected = Vec::from_iter((0..columns).map(|j| field.dot(&scalars, &column(j))));
             assert_eq!(product, expected, "{backend}, m = {m}, rows {first}..{end} of {rows} × {columns}");
             let mut zeros = Vec::new();
-            if first == 0 && field.find_zeros(&table, &scalars, &mut zeros).is_some() {
+            if first == 0 && table.find_zeros(&scalars, &mut zeros).is_some() {
                 assert_eq!(
                     zeros,
                     Vec::from_iter((0..columns).filter(|&j| field.is_zero(&expected[j]))),

@@ -21,9 +21,9 @@ impl<E: Copy> Workspace<E> {
             return;
         }
         if let Some(powers) = &code.power_rows {
-            if field.find_zeros(powers, locator, &mut self.roots).is_none() {
+            if powers.find_zeros(locator, &mut self.roots).is_none() {
                 let values = &mut self.values[0];
-                field.combine(powers, 0, locator, values);
+                powers.combine(field, 0, locator, values);
                 self.roots.extend((0..code.len()).filter(|&position| field.is_zero(&values[position])));
             }
         } else {

@@ -38,7 +38,7 @@ impl<E: Copy + PartialEq> Workspace<E> {
                 .iter_mut()
                 .zip(&*errata)
                 .for_each(|(column, erratum)| *column = self.shortening + erratum.position);
-            let [numerators, slopes] = code.field.combine_columns(powers, scalars, &columns)?;
+            let [numerators, slopes] = powers.combine_columns(scalars, &columns)?;
             for (i, erratum) in errata.iter_mut().enumerate() {
                 erratum.value = code.error_value(columns[i], &numerators[i], &slopes[i]);
             }
@@ -53,10 +53,10 @@ impl<E: Copy + PartialEq> Workspace<E> {
         let (evaluator, derivative) = (&self.evaluator[..degree], &self.derivative[..=degree]);
         // A vector pass over all positions costs about as much as Horner's rule at one in 64.
         let pays = self.errata.len() > 2 && 64 * self.errata.len() >= code.len();
-        if let Some(powers) = code.power_rows.as_ref().filter(|powers| pays && powers.is_packed()) {
+        if let Some(powers) = code.power_rows.as_ref().filter(|powers| pays && powers.has_kernel()) {
             let [numerators, slopes] = &mut self.values;
-            field.combine(powers, 0, evaluator, numerators);
-            field.combine(powers, 0, derivative, slopes);
+            powers.combine(field, 0, evaluator, numerators);
+            powers.combine(field, 0, derivative, slopes);
             for Erratum { position, value, .. } in &mut self.errata {
                 let at = self.shortening + *position;
                 *value = code.error_value(at, &numerators[at], &slopes[at]);

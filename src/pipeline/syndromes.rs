@@ -11,7 +11,7 @@ impl<F: FiniteField> Grs<F> {
         let tabled = match &self.check_rows {
             Some((table, rows)) => {
                 let tabled = word.len().min(*rows);
-                field.combine(table, rows - tabled, &word[word.len() - tabled..], out);
+                table.combine(field, rows - tabled, &word[word.len() - tabled..], out);
                 tabled
             }
             None => {

@@ -65,7 +65,8 @@ impl<E: Copy + PartialEq> Workspace<E> {
         let count = code.syndrome_count;
         let coefficients = || vec![code.field.zero(); (count + 1).next_multiple_of(LANES).max(MAX_ROW_LANES)];
         let tabled = if code.power_rows.is_some() { code.len().next_multiple_of(2 * LANES) } else { 0 };
-        let rows_in_registers = matches!(code.power_rows, Some(Table::Packed(_))) && count < MAX_ROW_LANES;
+        let rows_in_registers =
+            code.power_rows.as_ref().and_then(Table::packed).is_some() && count < MAX_ROW_LANES;
         Self {
             shortening: 0,
             erasures: Vec::with_capacity(2 * count + 2),

@@ -3,7 +3,6 @@
 use alloc::vec::Vec;
 
 use super::SequenceError;
-use super::error::check_limit;
 use crate::field::{Field, Plans, Products};
 use crate::solver::check_terms;
 
@@ -23,7 +22,10 @@ pub fn nth_term<F: Field>(
     let initial =
         initial.get(..order).ok_or(SequenceError::TooFewTerms { len: initial.len(), needed: order })?;
     check_terms(field, initial).and(check_terms(field, taps))?;
-    check_limit("the index", index, field.max_term_index(taps).max(order as u64))?;
+    #[cfg(feature = "rational")]
+    if let Some(taps) = F::as_rationals(taps) {
+        super::error::check_limit("the index", index, max_rational_index(taps).max(order as u64))?;
+    }
 
     // The generating function is P/Q. Times Q(−x)/Q(−x) its denominator is even, so the even and
     // the odd terms each have one of the same size: the index halves (Bostan and Mori).
@@ -43,4 +45,25 @@ pub fn nth_term<F: Field>(
         index /= 2;
     }
     Ok(p.into_iter().next().unwrap_or_else(|| field.zero()))
+}
+
+/// Over Q terms grow. With D the taps' common denominator, a step multiplies a term's height by at most
+/// max(D, D·Σ|c_j|). The work holds about d/2 numbers of that size.
+#[cfg(feature = "rational")]
+fn max_rational_index(taps: &[crate::field::Rational]) -> u64 {
+    use dashu_int::UBig;
+    use dashu_int::ops::{Gcd, UnsignedAbs};
+
+    use crate::field::Rational;
+    use crate::field::rational::{MAX_FRACTION_BITS, MAX_INTEGER_BITS, ceil_log2};
+
+    let common = taps.iter().fold(UBig::ONE, |common, Rational(tap)| {
+        &common / (&common).gcd(tap.denominator()) * tap.denominator()
+    });
+    let scaled =
+        taps.iter().map(|Rational(tap)| tap.numerator().unsigned_abs() * (&common / tap.denominator()));
+    let height = scaled.fold(UBig::ZERO, |sum, term| sum + term).max(common.clone());
+    let budget = if common.is_one() { MAX_INTEGER_BITS } else { MAX_FRACTION_BITS };
+    let bits_per_step = ceil_log2(&height) * taps.len().div_ceil(2) as u64;
+    budget.checked_div(bits_per_step).unwrap_or(u64::MAX)
 }

@@ -5,10 +5,10 @@
 
 use fearless_simd::{prelude::*, u8x16, u8x32};
 
-use super::lanes::{Tables, look_up};
-use super::packed::{GROUP, Panels};
-use super::unit::Unit;
-use super::{Multiplier, Word};
+use super::layout::{GROUP, Panels};
+use crate::kernel::cpu::instruction_sets::Unit;
+use crate::kernel::multiply::vector::{Tables, look_up};
+use crate::kernel::{Multiplier, Word};
 
 /// Four perfect shuffles of the rows.
 #[inline(always)]

@@ -1,5 +1,10 @@
 //! The coefficient vectors that the solvers are written on.
 
+#[cfg(feature = "simd")]
+mod in_registers;
+
+use super::{LANES, Multiplier, Word};
+
 /// The longest row that is held in registers.
 pub const MAX_ROW_LANES: usize = 96;
 
@@ -46,4 +51,18 @@ pub trait RowTask<E> {
     type Output;
     /// Runs the computation. `kind` is there to make rows from. Must be `#[inline(always)]`.
     fn run<R: Row<E>>(self, kind: R) -> Self::Output;
+}
+
+impl<W: Word> Multiplier<W> {
+    /// Runs `task` on rows in registers, or hands it back if `lanes` is too many.
+    #[inline]
+    pub fn run_rows<T: RowTask<W>>(&self, lanes: usize, task: T) -> Result<T::Output, T> {
+        if lanes <= LANES {
+            vectorize!(self.backend, simd => Ok(in_registers::run::<_, W, T, 1>(simd, self, task)), else Err(task))
+        } else if lanes <= MAX_ROW_LANES {
+            vectorize!(self.backend, simd => Ok(in_registers::run::<_, W, T, 3>(simd, self, task)), else Err(task))
+        } else {
+            Err(task)
+        }
+    }
 }

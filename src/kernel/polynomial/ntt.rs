@@ -9,7 +9,7 @@ use core::iter::zip;
 use core::mem::swap;
 use core::ops::Range;
 
-use super::Backend;
+use crate::kernel::Backend;
 
 /// The first levels have few roots, which are repeated to this length to fill the vectors.
 const MIN_PERIOD: usize = 256;

@@ -2,15 +2,15 @@
 
 use fearless_simd::{prelude::*, u8x16, u8x32};
 
-use super::unit::{Unit, Vector};
-use super::{Block, LANES, Multiplier, Word};
+use crate::kernel::cpu::instruction_sets::{Unit, Vector};
+use crate::kernel::{Block, LANES, Multiplier, Word};
 
 /// The low and the high bytes of 32 words. For bytes the second is unused, and compiles away.
 pub type Planes<S> = [u8x32<S>; 2];
 
 /// A [`Multiplier`]'s blocks, at a length known to the compiler so that look-ups go unchecked.
 #[derive(Clone, Copy)]
-pub(super) struct Tables<'a>(&'a [Block]);
+pub(in crate::kernel) struct Tables<'a>(&'a [Block]);
 
 impl<'a> Tables<'a> {
     #[inline(always)]
@@ -55,7 +55,7 @@ impl<'a> Tables<'a> {
 
 /// A vector of bytes as a [`ByteMap`] takes it: in nibbles, or else whole in `low`.
 #[derive(Clone, Copy)]
-pub(super) struct Operand<V> {
+pub(in crate::kernel) struct Operand<V> {
     low: V,
     high: V,
 }
@@ -72,7 +72,7 @@ impl<V> Operand<V> {
 
 /// A block with each half repeated across the vector.
 #[derive(Clone, Copy)]
-pub(super) struct ByteMap<V> {
+pub(in crate::kernel) struct ByteMap<V> {
     low: V,
     high: V,
 }
@@ -103,29 +103,29 @@ impl<V> ByteMap<V> {
 
 /// A [paired](Tables::paired) table applied to a block of a packed matrix.
 #[inline(always)]
-pub(super) fn look_up<S: Unit>(table: u8x32<S>, entries: u8x32<S>) -> u8x32<S> {
+pub(in crate::kernel) fn look_up<S: Unit>(table: u8x32<S>, entries: u8x32<S>) -> u8x32<S> {
     if S::AFFINE { entries.affine(table) } else { table.swizzle_dyn_within_blocks(entries) }
 }
 
 #[inline(always)]
-pub(super) fn load<S: Unit>(simd: S, block: &Block) -> u8x32<S> {
+pub(in crate::kernel) fn load<S: Unit>(simd: S, block: &Block) -> u8x32<S> {
     u8x32::from_slice(simd, &block.0)
 }
 
 /// The wide vector with this index in `bytes`.
 #[inline(always)]
-pub(super) fn load_wide<S: Unit>(simd: S, bytes: &[u8], vector: usize) -> S::Wide {
+pub(in crate::kernel) fn load_wide<S: Unit>(simd: S, bytes: &[u8], vector: usize) -> S::Wide {
     S::Wide::from_slice(simd, &bytes[vector * S::Wide::LEN..][..S::Wide::LEN])
 }
 
 #[inline(always)]
-pub(super) fn store_wide<S: Unit>(value: S::Wide, bytes: &mut [u8], vector: usize) {
+pub(in crate::kernel) fn store_wide<S: Unit>(value: S::Wide, bytes: &mut [u8], vector: usize) {
     value.store_slice(&mut bytes[vector * S::Wide::LEN..][..S::Wide::LEN]);
 }
 
 /// Loads up to 32 words, filling with zeros.
 #[inline(always)]
-pub(super) fn load_words<S: Unit, W: Word>(simd: S, words: &[W]) -> Planes<S> {
+pub(in crate::kernel) fn load_words<S: Unit, W: Word>(simd: S, words: &[W]) -> Planes<S> {
     if let Some(whole) = words.first_chunk() {
         return W::to_planes(simd, whole);
     }
@@ -136,7 +136,7 @@ pub(super) fn load_words<S: Unit, W: Word>(simd: S, words: &[W]) -> Planes<S> {
 
 /// Stores as many of the 32 words as fit.
 #[inline(always)]
-pub(super) fn store_words<S: Unit, W: Word>(planes: Planes<S>, out: &mut [W]) {
+pub(in crate::kernel) fn store_words<S: Unit, W: Word>(planes: Planes<S>, out: &mut [W]) {
     if let Some(whole) = out.first_chunk_mut() {
         return W::from_planes(planes, whole);
     }
@@ -147,7 +147,26 @@ pub(super) fn store_words<S: Unit, W: Word>(planes: Planes<S>, out: &mut [W]) {
 
 /// Bit i is set where word i is zero.
 #[inline(always)]
-pub(super) fn zero_mask<S: Unit, W: Word>(planes: &Planes<S>) -> u32 {
+pub(in crate::kernel) fn zero_mask<S: Unit, W: Word>(planes: &Planes<S>) -> u32 {
     let bytes = if W::BYTES == 1 { planes[0] } else { planes[0] | planes[1] };
     bytes.simd_eq(0).to_bitmask() as u32
+}
+
+/// [`Multiplier::mul_add`].
+#[inline(always)]
+pub(in crate::kernel) fn mul_add<S: Unit, W: Word>(
+    simd: S,
+    multiplier: &Multiplier<W>,
+    sum: &mut [W],
+    scalar: W,
+    source: &[W],
+) -> usize {
+    let tables = Tables::of(multiplier);
+    let done = sum.len().min(source.len()) / LANES * LANES;
+    for (sum, source) in sum.as_chunks_mut().0.iter_mut().zip(source.as_chunks().0) {
+        let mut planes = W::to_planes(simd, sum);
+        tables.mul_add(simd, &mut planes, scalar, &W::to_planes(simd, source));
+        W::from_planes(planes, sum);
+    }
+    done
 }

@@ -8,11 +8,11 @@ use alloc::{vec, vec::Vec};
 #[cfg(feature = "simd")]
 use fearless_simd::prelude::*;
 
-use super::{Backend, Block, Multiplier};
+use crate::kernel::{Backend, Block, Multiplier};
 #[cfg(feature = "simd")]
-use super::{
-    lanes::{ByteMap, Operand, load_wide, store_wide},
-    unit::Unit,
+use crate::kernel::{
+    cpu::instruction_sets::Unit,
+    multiply::vector::{ByteMap, Operand, load_wide, store_wide},
 };
 
 const TILE: usize = 512;
@@ -156,7 +156,7 @@ fn accumulate<S: Unit>(simd: S, last_twiddle: Option<&Block>, lines: &[Line], su
     let half = lines.len() / 2;
     for (i, sum) in sums.iter_mut().enumerate() {
         let (a, b) = (&lines[i % half], &lines[half + i % half]);
-        let twiddle = ByteMap::new(simd, last_twiddle.unwrap_or(&Block([0; super::LANES])));
+        let twiddle = ByteMap::new(simd, last_twiddle.unwrap_or(&Block([0; crate::kernel::LANES])));
         for v in 0..TILE / S::Wide::LEN {
             let value = match last_twiddle {
                 None => load_wide(simd, &lines[i].0, v),

@@ -46,7 +46,7 @@ pub fn mul_add<D: Digits>(digits: &D, product: &mut [D::Digit], a: &[D::Digit], 
     }
 }
 
-impl Digits for super::Carryless {
+impl Digits for crate::kernel::Carryless {
     type Digit = u64;
 
     fn threshold(&self) -> usize {

@@ -27,7 +27,7 @@ pub trait Unit: Simd {
 }
 
 #[inline(always)]
-pub(super) fn is_affine<S: Unit>(_: S) -> bool {
+pub(in crate::kernel) fn is_affine<S: Unit>(_: S) -> bool {
     S::AFFINE
 }
 

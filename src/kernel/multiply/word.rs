@@ -2,16 +2,26 @@
 
 use core::fmt::Debug;
 use core::ops::{BitAnd, BitXor};
+use core::panic::RefUnwindSafe;
 
 #[cfg(feature = "simd")]
 use fearless_simd::{prelude::*, u8x32, u16x16};
 
 #[cfg(feature = "simd")]
-use super::{LANES, lanes::Planes};
+use crate::kernel::{LANES, multiply::vector::Planes};
 
 /// `u8` or `u16`.
 pub trait Word:
-    Copy + Default + Ord + Debug + BitAnd<Output = Self> + BitXor<Output = Self> + Send + Sync + 'static
+    Copy
+    + Default
+    + Ord
+    + Debug
+    + BitAnd<Output = Self>
+    + BitXor<Output = Self>
+    + Send
+    + Sync
+    + RefUnwindSafe
+    + 'static
 {
     /// Width in bytes.
     const BYTES: usize;

@@ -4,9 +4,9 @@ use core::marker::PhantomData;
 
 use fearless_simd::{prelude::*, u8x32};
 
-use super::lanes::{Planes, Tables, load_words, store_words, zero_mask};
-use super::unit::Unit;
-use super::{LANES, MAX_ROW_LANES, Multiplier, Row, RowTask, Word};
+use crate::kernel::cpu::instruction_sets::Unit;
+use crate::kernel::multiply::vector::{Planes, Tables, load_words, store_words, zero_mask};
+use crate::kernel::{LANES, MAX_ROW_LANES, Multiplier, Row, RowTask, Word};
 
 /// A window on this keeps the first lanes of a vector and clears the rest.
 static PREFIX_MASKS: [[u8; LANES]; 2] = [[0xff; LANES], [0; LANES]];

@@ -2,8 +2,8 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::planes::PlaneMatrix;
-use super::{Backend, Block, LANES, Word};
+use super::bit_planes::PlaneMatrix;
+use crate::kernel::{Backend, Block, LANES, Word};
 
 /// Columns that are fetched together, and that a block of nibbles covers.
 pub const GROUP: usize = 16;

@@ -9,11 +9,11 @@ use alloc::{vec, vec::Vec};
 #[cfg(feature = "simd")]
 use fearless_simd::{prelude::*, u8x32, u8x64, u64x8};
 
-use super::{LANES, Word};
+use crate::kernel::{LANES, Word};
 #[cfg(feature = "simd")]
-use super::{
-    lanes::Tables,
-    unit::{Unit, Vector},
+use crate::kernel::{
+    cpu::instruction_sets::{Unit, Vector},
+    multiply::vector::Tables,
 };
 
 /// Eight rows: for each bit c and each column, a byte with the first row's bit c as its highest.

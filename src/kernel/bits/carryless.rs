@@ -6,7 +6,7 @@
 
 #![allow(unsafe_code)]
 
-use super::Backend;
+use crate::kernel::Backend;
 
 /// Four words, aligned for one load.
 #[derive(Clone, Copy, Debug, Default)]
@@ -51,8 +51,10 @@ impl Carryless {
     pub fn new(backend: Backend) -> Self {
         #[cfg(all(feature = "simd", feature = "std", target_arch = "x86_64"))]
         if !backend.is_scalar() && std::is_x86_feature_detected!("pclmulqdq") {
-            let wide = matches!(backend.0, super::backend::Level::Avx2(_) | super::backend::Level::Avx512(_))
-                && std::is_x86_feature_detected!("vpclmulqdq");
+            let wide = matches!(
+                backend.0,
+                crate::kernel::cpu::backend::Level::Avx2(_) | crate::kernel::cpu::backend::Level::Avx512(_)
+            ) && std::is_x86_feature_detected!("vpclmulqdq");
             return Self(if wide { Unit::Vpclmul } else { Unit::Pclmul });
         }
         #[cfg(all(feature = "simd", feature = "std", target_arch = "aarch64"))]

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 #[cfg(feature = "simd")]
 use fearless_simd::{prelude::*, u8x32, u16x16, u64x4};
 
-use super::{Backend, LANES, Quad};
+use crate::kernel::{Backend, LANES, Quad};
 
 /// Reads each eight bytes, XORed with `mask`, as a word whose highest bit is the first one sent.
 #[inline]

@@ -11,11 +11,11 @@ use alloc::vec::Vec;
 #[cfg(feature = "simd")]
 use fearless_simd::prelude::*;
 
-use super::{Backend, Block, LANES, Multiplier};
+use crate::kernel::{Backend, Block, LANES, Multiplier};
 #[cfg(feature = "simd")]
-use super::{
-    lanes::{ByteMap, Operand, load_wide, store_wide},
-    unit::{Unit, is_affine},
+use crate::kernel::{
+    cpu::instruction_sets::{Unit, is_affine},
+    multiply::vector::{ByteMap, Operand, load_wide, store_wide},
 };
 
 /// Outputs in one pass over the inputs.

@@ -5,17 +5,17 @@
 
 use alloc::vec::Vec;
 
-use super::{LANES, Word};
+use crate::kernel::{LANES, Word};
 
 /// A constant matrix in panels of 32 columns.
 #[derive(Clone, Debug)]
-pub struct SlicedMatrix<W> {
+pub struct PortableMatrix<W> {
     /// Indexed by panel, then row.
     slices: Vec<[W; LANES]>,
     rows: usize,
 }
 
-impl<W: Word> SlicedMatrix<W> {
+impl<W: Word> PortableMatrix<W> {
     /// `entries` are given row by row.
     pub fn new(columns: usize, entries: &[W]) -> Self {
         let slices = (0..columns).step_by(LANES).flat_map(|first| {

@@ -15,11 +15,11 @@ use core::fmt;
 /// # Ok::<(), keyeq::ParameterError>(())
 /// ```
 #[derive(Clone, Copy, Debug)]
-pub struct Backend(pub(super) Level);
+pub struct Backend(pub(in crate::kernel) Level);
 
 /// AVX-512 means Ice Lake's or Zen 4's, with GFNI. SSE2 has no byte shuffle, so it counts as scalar.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Level {
+pub(in crate::kernel) enum Level {
     Scalar,
     #[cfg(all(feature = "simd", any(target_arch = "x86", target_arch = "x86_64")))]
     Sse42(fearless_simd::Sse4_2),
@@ -39,17 +39,17 @@ pub(super) enum Level {
 macro_rules! vectorize {
     ($backend:expr, $simd:ident => $vector:expr, else $scalar:expr) => {
         match $backend.0 {
-            $crate::kernel::backend::Level::Scalar => $scalar,
+            $crate::kernel::cpu::backend::Level::Scalar => $scalar,
             #[cfg(all(feature = "simd", any(target_arch = "x86", target_arch = "x86_64")))]
-            $crate::kernel::backend::Level::Sse42($simd) => vectorize!(@ $simd, $vector),
+            $crate::kernel::cpu::backend::Level::Sse42($simd) => vectorize!(@ $simd, $vector),
             #[cfg(all(feature = "simd", any(target_arch = "x86", target_arch = "x86_64")))]
-            $crate::kernel::backend::Level::Avx2($simd) => vectorize!(@ $simd, $vector),
+            $crate::kernel::cpu::backend::Level::Avx2($simd) => vectorize!(@ $simd, $vector),
             #[cfg(all(feature = "simd", any(target_arch = "x86", target_arch = "x86_64")))]
-            $crate::kernel::backend::Level::Avx512($simd) => vectorize!(@ $simd, $vector),
+            $crate::kernel::cpu::backend::Level::Avx512($simd) => vectorize!(@ $simd, $vector),
             #[cfg(all(feature = "simd", target_arch = "aarch64", target_endian = "little"))]
-            $crate::kernel::backend::Level::Neon($simd) => vectorize!(@ $simd, $vector),
+            $crate::kernel::cpu::backend::Level::Neon($simd) => vectorize!(@ $simd, $vector),
             #[cfg(all(feature = "simd", test))]
-            $crate::kernel::backend::Level::Model($simd) => vectorize!(@ $simd, $vector),
+            $crate::kernel::cpu::backend::Level::Model($simd) => vectorize!(@ $simd, $vector),
         }
     };
     (@ $simd:ident, $vector:expr) => {
@@ -86,10 +86,10 @@ impl Backend {
         matches!(self.0, Level::Scalar)
     }
 
-    /// Whether a [`Block`](super::Block) holds a matrix of bits, and not nibble tables.
+    /// Whether a [`Block`](crate::kernel::Block) holds a matrix of bits, and not nibble tables.
     #[inline]
-    pub(super) fn is_affine(self) -> bool {
-        vectorize!(self, simd => super::unit::is_affine(simd), else false)
+    pub(in crate::kernel) fn is_affine(self) -> bool {
+        vectorize!(self, simd => crate::kernel::cpu::instruction_sets::is_affine(simd), else false)
     }
 
     #[allow(unreachable_code, reason = "the last line serves targets without a vector level")]

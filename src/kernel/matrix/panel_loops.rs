@@ -1,32 +1,14 @@
-//! The loops behind [`Multiplier`]'s slice operations.
+//! The loops over a packed matrix: one panel of columns at a time, its sums held in registers.
 
 use alloc::vec::Vec;
 
 use fearless_simd::{prelude::*, u8x32};
 
-use super::lanes::{Planes, Tables, load, look_up, store_words, zero_mask};
-use super::packed::{Panels, WIDE_PANEL};
-use super::planes::PlaneMatrix;
-use super::unit::Unit;
-use super::{BATCH, Block, LANES, Multiplier, Word};
-
-#[inline(always)]
-pub(super) fn mul_add<S: Unit, W: Word>(
-    simd: S,
-    multiplier: &Multiplier<W>,
-    sum: &mut [W],
-    scalar: W,
-    source: &[W],
-) -> usize {
-    let tables = Tables::of(multiplier);
-    let done = sum.len().min(source.len()) / LANES * LANES;
-    for (sum, source) in sum.as_chunks_mut().0.iter_mut().zip(source.as_chunks().0) {
-        let mut planes = W::to_planes(simd, sum);
-        tables.mul_add(simd, &mut planes, scalar, &W::to_planes(simd, source));
-        W::from_planes(planes, sum);
-    }
-    done
-}
+use super::bit_planes::PlaneMatrix;
+use super::layout::{Panels, WIDE_PANEL};
+use crate::kernel::cpu::instruction_sets::Unit;
+use crate::kernel::multiply::vector::{Planes, Tables, load, look_up, store_words, zero_mask};
+use crate::kernel::{BATCH, Block, LANES, Multiplier, Word};
 
 /// With shuffles, each sum keeps the products of the low nibbles in one half and of the high ones in
 /// the other, so a scalar costs one table load. The halves are added at the end.
