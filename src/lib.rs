@@ -15,8 +15,8 @@
 //! |---|---|
 //! | words | [`ReedSolomon`], [`Bch`], or [`AnyCode`] for one named at run time |
 //! | erasure-coded storage | [`shards`] |
-//! | whole files | `protect`, with the feature of that name |
-//! | each step of a decode | [`trace`], or the stages in [`pipeline`] |
+//! | whole files, and shard files | `protect`, with the feature of that name |
+//! | each step of a decode | [`trace`], or the stages in [`pipeline`]; in words, `lesson`, with the feature of that name |
 //! | testing a decoder | [`faults`] |
 //! | recurrences and continued fractions | [`sequence`] and [`solver`], over any [`field`] |
 //!
@@ -38,6 +38,8 @@ pub mod field;
 #[cfg(feature = "protect")]
 #[doc(hidden)]
 pub mod files;
+#[cfg(feature = "lesson")]
+pub mod lesson;
 pub mod pipeline;
 pub mod poly;
 #[cfg(feature = "protect")]
@@ -45,6 +47,8 @@ pub mod protect;
 pub mod sequence;
 pub mod shards;
 pub mod solver;
+#[doc(hidden)]
+pub mod text;
 pub mod trace;
 
 pub use code::{AnyCode, Bch, ReedSolomon, Report};

@@ -16,8 +16,8 @@ mod report;
 mod spec;
 #[cfg(feature = "std")]
 mod stream;
-mod text;
 
+pub use crate::text::words::{TextError, TextFormat, TextWord};
 pub use any::AnyCode;
 pub use any_decoder::AnyDecoder;
 pub use bch::{Bch, BchBuilder, BchDecoder, BitOrder};
@@ -28,7 +28,6 @@ pub use reed_solomon_decoder::ReedSolomonDecoder;
 pub use report::{Correction, Report};
 #[cfg(feature = "std")]
 pub use stream::{BlockError, DecodingReader, EncodingWriter};
-pub use text::{TextError, TextFormat, TextWord};
 
 /// The most symbols in a word, whatever the field.
 pub(crate) const MAX_WORD_LEN: usize = 65_536;

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::{fmt, io, vec::Vec};
 
 use super::place::{backup_of_missing, is_block_device, look_at};
-use super::sectors::{SECTOR, read_narrowly, salvage};
+use super::sectors::{SECTOR, join_adjacent, read_narrowly, salvage};
 use super::{Attributes, FileError, ReadAt, cannot, is_media_error};
 
 /// Is told the length of each read, from any thread.
@@ -102,14 +102,9 @@ impl InputFile {
 
     /// Where the medium has failed so far.
     pub fn unreadable(&self) -> Vec<Range<u64>> {
-        let mut ranges = Vec::<Range<u64>>::new();
-        for &sector in self.bad_sectors().iter() {
-            let (start, end) = (sector * SECTOR, self.len.min((sector + 1) * SECTOR));
-            match ranges.last_mut() {
-                Some(last) if last.end == start => last.end = end,
-                _ => ranges.push(start..end),
-            }
-        }
+        let bytes_of = |&sector: &u64| sector * SECTOR..self.len.min((sector + 1) * SECTOR);
+        let mut ranges = self.bad_sectors().iter().map(bytes_of).collect();
+        join_adjacent(&mut ranges);
         ranges
     }
 

@@ -28,3 +28,4 @@ pub use new_file::{NewFile, SealedFile};
 pub use notes::FileNotes;
 pub use partial::halt;
 pub use positioned::{ReadAt, WriteAt};
+pub(crate) use sectors::join_adjacent;

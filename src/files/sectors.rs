@@ -34,12 +34,9 @@ pub fn salvage(
         };
         buffer[hole.clone()].fill(0);
         done = hole.end;
-        match holes.last_mut() {
-            Some(last) if last.end == hole.start => last.end = hole.end,
-            _ if hole.is_empty() => {}
-            _ => holes.push(hole),
-        }
+        holes.extend(Some(hole).filter(|hole| !hole.is_empty()));
     }
+    join_adjacent(&mut holes);
     Ok(holes)
 }
 
@@ -59,4 +56,15 @@ pub fn read_narrowly(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<
         }
         read => read,
     }
+}
+
+/// Makes one of each run of ascending `ranges` that touch.
+pub fn join_adjacent<T: Copy + PartialEq>(ranges: &mut Vec<Range<T>>) {
+    ranges.dedup_by(|next, last| {
+        let touches = last.end == next.start;
+        if touches {
+            last.end = next.end;
+        }
+        touches
+    });
 }

@@ -6,6 +6,7 @@ use std::{boxed::Box, format, io, string::String};
 use thiserror::Error;
 
 use super::FileReport;
+use super::shards::SetError;
 use crate::files::FileError;
 
 /// The work could not be done. Damage, however bad, is a [`Condition`](super::Condition) instead.
@@ -47,6 +48,8 @@ pub enum ProtectError {
     NameTooLong,
     #[error("it is a device, and a sidecar beside it would not outlast a restart")]
     SidecarAmongDevices,
+    #[error(transparent)]
+    Shards(#[from] SetError),
 }
 
 #[doc(hidden)]

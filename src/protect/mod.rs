@@ -1,4 +1,4 @@
-//! Sidecar files: parity kept beside a file, from which it can be verified and repaired.
+//! Guarding files with parity. In a sidecar beside the file:
 //!
 //! ```
 //! use keyeq::protect::{self, Condition};
@@ -17,27 +17,22 @@
 //! ```
 //!
 //! [`Job`] has the options. [`storage`] does the same work on anything that can be read at an offset.
+//!
+//! Or in [`shards`], for several disks. Both give a [`Condition`] or a [`ProtectError`], and both
+//! replace files whole or not at all.
 
-mod body;
-mod create;
-mod diagnosis;
+// Each way to guard files has a folder here, over the one layer `crate::files`.
+mod condition;
 mod error;
-mod header;
-mod job;
-mod overlay;
-mod realign;
-mod report;
-mod row;
-mod scan;
+pub mod shards;
 mod sidecar;
-pub mod storage;
 
 use std::path::Path;
 
 pub use crate::files::{FileNotes, ReadAt, WriteAt};
+pub use condition::Condition;
 pub use error::ProtectError;
-pub use job::Job;
-pub use report::{Condition, FileReport, Protection};
+pub use sidecar::{FileReport, Job, Protection, storage};
 
 /// Writes `PATH.keyeq` at 10% redundancy: [`Job::protect`] with the defaults.
 ///

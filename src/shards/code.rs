@@ -29,6 +29,7 @@ pub enum ShardFormat {
 pub struct ShardCode {
     pub(super) field: Gf256,
     data_count: usize,
+    pub(crate) format: ShardFormat,
     /// u_i in Σ u_i · y_i · i^j = 0, j < m.
     pub(super) multipliers: Arc<[u8]>,
     pub(super) encoder: Arc<Interpolation>,
@@ -52,6 +53,7 @@ impl ShardCode {
         Ok(Self {
             field,
             data_count: data,
+            format: ShardFormat::default(),
             multipliers,
             encoder,
             recent: Recent::default(),
@@ -68,6 +70,7 @@ impl ShardCode {
         Self {
             encoder: encoder(&self.field, &multipliers, self.data_count),
             multipliers,
+            format,
             recent: Recent::default(),
             ..self
         }

@@ -6,12 +6,16 @@ mod channels;
 mod exhaustive;
 mod faults;
 mod fields;
+#[cfg(feature = "lesson")]
+mod lessons;
 #[cfg(feature = "protect")]
 mod protect;
 #[cfg(feature = "rational")]
 mod rationals;
 mod reed_solomon;
 mod sequences;
+#[cfg(feature = "protect")]
+mod shard_files;
 mod shards;
 mod solvers;
 mod specs;

@@ -50,3 +50,22 @@ fn a_symbol_with_an_unknown_bit_is_erased_whatever_its_other_bits() {
         assert_eq!((word.symbols, word.erasures), (vec![0], vec![0]));
     }
 }
+
+#[test]
+fn lines_are_the_same_however_their_bytes_arrive() {
+    let text = "one\r\n\r\nα two\rthree\n\nlast";
+    let utf_16 = |to_bytes: fn(u16) -> [u8; 2]| Vec::from_iter(text.encode_utf16().flat_map(to_bytes));
+    for bytes in [text.as_bytes().to_vec(), utf_16(u16::to_le_bytes), utf_16(u16::to_be_bytes)] {
+        for piece_len in 1..=bytes.len() {
+            let (mut lines, mut found) = (keyeq::text::Lines::new(6), Vec::new());
+            for piece in bytes.chunks(piece_len).chain([&[][..]]) {
+                lines.feed(piece);
+                found.extend(std::iter::from_fn(|| lines.next_line().unwrap()));
+            }
+            assert_eq!(found, ["one", "", "α two", "three", "", "last"], "in pieces of {piece_len}");
+        }
+    }
+    let mut lines = keyeq::text::Lines::new(6);
+    lines.feed(b"too long");
+    assert!(lines.next_line().is_err());
+}

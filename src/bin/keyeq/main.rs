@@ -1,30 +1,15 @@
-//! The `keyeq` program: arguments, I/O and rendering. The mathematics is the library's.
+//! The `keyeq` program: arguments in, rendering out. The work is the library's.
 
-mod batches;
-mod codes;
-mod corrupt;
-mod decode;
-mod decode_report;
-mod encode;
-mod explain;
-mod file_notes;
-mod fuzz;
-mod input;
-mod lines;
-mod manual;
-mod options;
-mod output;
-mod seq;
-mod shards;
-mod sidecars;
-mod simulate;
-mod system;
-mod tables;
-mod terminal;
+mod commands;
+mod plumbing;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser};
+
+use commands::Command;
+use plumbing::output::ClosedPipe;
+use plumbing::{Status, system, terminal};
 
 /// Reed–Solomon and BCH codes: mend files, shards and words, and see every step
 #[derive(Parser)]
@@ -51,72 +36,22 @@ struct Cli {
     threads: Option<u16>,
 }
 
-#[derive(Subcommand)]
-#[allow(clippy::large_enum_variant, reason = "there is one value in all")]
-enum Command {
-    Protect(sidecars::ProtectArgs),
-    Verify(sidecars::VerifyArgs),
-    Repair(sidecars::RepairArgs),
-    #[command(subcommand)]
-    Shards(shards::Command),
-    Encode(encode::Args),
-    Decode(decode::Args),
-    Corrupt(corrupt::Args),
-    Codes(codes::Args),
-    Explain(explain::Args),
-    Fuzz(fuzz::Args),
-    Simulate(simulate::Args),
-    #[command(subcommand)]
-    Seq(seq::Command),
-    Completions(manual::Completions),
-    Man(manual::Man),
-}
-
-/// How a command that ran to its end turned out, from best to worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    Done,
-    Repairable,
-    Failed,
-    Error,
-}
-
 fn run(cli: Cli) -> anyhow::Result<Status> {
     // `fuzz` writes no files, and what it starts must not inherit our signal mask or limits.
     let _signals = (!matches!(cli.command, Command::Fuzz(_))).then(system::prepare_for_files);
     if !matches!(cli.command, Command::Codes(_) | Command::Explain(_) | Command::Seq(_)) {
         keyeq::files::threads::start(cli.threads.map(usize::from));
     }
-    match cli.command {
-        Command::Protect(args) => args.run(),
-        Command::Verify(args) => args.run(),
-        Command::Repair(args) => args.run(),
-        Command::Shards(command) => command.run(),
-        Command::Encode(args) => args.run(),
-        Command::Decode(args) => args.run(),
-        Command::Corrupt(args) => args.run(),
-        Command::Explain(args) => args.run(),
-        Command::Fuzz(args) => args.run(),
-        Command::Simulate(args) => args.run(),
-        Command::Codes(args) => args.run(),
-        Command::Seq(command) => command.run(),
-        Command::Completions(args) => args.run(),
-        Command::Man(args) => args.run(),
-    }
+    cli.command.run(Cli::command)
 }
 
 fn main() -> ExitCode {
     let status = run(Cli::parse()).unwrap_or_else(|error| {
-        if error.is::<output::ClosedPipe>() {
+        if error.is::<ClosedPipe>() {
             return Status::Done;
         }
         terminal::error(format_args!("{error:#}"));
         Status::Error
     });
-    ExitCode::from(match status {
-        Status::Done => 0,
-        Status::Failed => 1,
-        Status::Error => 2,
-        Status::Repairable => 3,
-    })
+    status.into()
 }

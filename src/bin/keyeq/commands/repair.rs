@@ -1,0 +1,43 @@
+//! `keyeq repair`
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+
+use crate::plumbing::Status;
+use crate::plumbing::output::{is_standard_output, path_of};
+use crate::plumbing::sidecars::Examination;
+
+/// Mend files and their sidecars, keeping each replaced file as PATH.keyeq-backup
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  keyeq repair photo.jpg\n  keyeq repair /media/disc/photo.jpg -o photo.jpg"
+)]
+pub struct Args {
+    #[command(flatten)]
+    examination: Examination,
+    /// Write here and leave PATH alone; beyond repair, write what can be salvaged
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Do not keep the replaced file
+    #[arg(long)]
+    no_backup: bool,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Status> {
+        let Some(output) = &self.output else {
+            return self.examination.each(3, None, |job| job.with_backup(!self.no_backup).repair());
+        };
+        ensure!(
+            self.examination.targets.is_one_file(),
+            "-o takes the repair of one file; name just that file"
+        );
+        let output = path_of(Some(output));
+        ensure!(
+            !(self.examination.json && is_standard_output(output)),
+            "--json and -o would both go to standard output; name a file"
+        );
+        self.examination.each(3, Some(output), |job| job.repair_to(output))
+    }
+}

@@ -1,0 +1,113 @@
+//! `keyeq seq pade`, `approx` and `hankel`
+
+use anyhow::{Result, bail};
+use keyeq::lesson::notation::falling;
+use keyeq::poly::Poly;
+use keyeq::sequence::{self, ExpansionForm};
+use keyeq::text::{Readable, Terms};
+
+use super::parse_index;
+use super::source::{Source, in_field, spaced};
+use crate::plumbing::terminal::note;
+
+fn in_z<E: Clone + ToString>(poly: &Poly<E>) -> String {
+    falling(poly, 'z', &E::to_string)
+}
+
+fn pair<E: Clone + ToString>([p, q]: [Poly<E>; 2]) -> String {
+    format!("P = {}\nQ = {}\n", in_z(&p), in_z(&q))
+}
+
+/// Expand f_0/z + f_1/z² + … as a continued fraction, with its Padé pairs
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  echo 1 1/2 1/6 1/24 1/120 1/720 | keyeq seq pade")]
+pub struct PadeArgs {
+    #[command(flatten)]
+    source: Source,
+    /// Print only the Padé pair of this order
+    #[arg(long, value_name = "N", conflicts_with = "joint")]
+    order: Option<usize>,
+    /// Take one sequence a line, and print their m-continued fraction
+    #[arg(long)]
+    joint: bool,
+    /// Print the strict m-continued fraction
+    #[arg(long, requires = "joint")]
+    strict: bool,
+}
+
+impl PadeArgs {
+    pub fn run(self) -> Result<()> {
+        let text = self.source.read()?;
+        let answer = in_field!(self.source.field(false)?, field => self.answer(field, &text))?;
+        if answer.is_empty() {
+            note("these terms determine no level of the fraction; one of degree d needs 2d terms");
+        }
+        self.source.deliver(answer)
+    }
+
+    fn answer<F: Readable>(&self, field: &F, text: &Terms) -> Result<String> {
+        let levels: Vec<String> = if let Some(order) = self.order {
+            vec![pair(sequence::pade_pair(field, &text.terms(field)?, order)?)]
+        } else if self.joint {
+            let form = if self.strict { ExpansionForm::Strict } else { ExpansionForm::Plain };
+            let vector = |polys: &[Poly<F::Elem>]| polys.iter().map(in_z).collect::<Vec<_>>().join(", ");
+            let steps = (1..).zip(sequence::joint_expansion(field, &text.rows(field)?, form)?);
+            let describe = |(k, step): (usize, sequence::JointConvergent<F::Elem>)| {
+                let (a, p, q) = (vector(&step.quotients), vector(&step.numerators), in_z(&step.denominator));
+                format!(
+                    "h_{k} = {}\nn_{k} = {}\na_{k} = ({a})\np_{k} = ({p})\nq_{k} = {q}\n",
+                    step.index + 1,
+                    step.term_count
+                )
+            };
+            steps.map(describe).collect()
+        } else {
+            let describe = |(i, level): (usize, sequence::Convergent<F::Elem>)| {
+                let [a, p, q] = [&level.quotient, &level.numerator, &level.denominator].map(in_z);
+                format!("a_{i} = {a}\nP_{i} = {p}\nQ_{i} = {q}\n")
+            };
+            (1..).zip(sequence::continued_fraction(field, &text.terms(field)?)?).map(describe).collect()
+        };
+        Ok(levels.join("\n"))
+    }
+}
+
+/// Find the P/Q of least degree that agrees with A/B down to 1/z^K
+///
+/// The input is two lines, the coefficients of A and of B, constant term first.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  printf '1 1\\n1 2 3 4\\n' | keyeq seq approx --order 4")]
+pub struct ApproxArgs {
+    #[command(flatten)]
+    source: Source,
+    /// The number of terms to match
+    #[arg(long, value_name = "K", value_parser = parse_index)]
+    order: u64,
+}
+
+impl ApproxArgs {
+    pub fn run(self) -> Result<()> {
+        let text = self.source.read()?;
+        self.source.deliver(in_field!(self.source.field(false)?, field => {
+            let Ok([a, b]) = <[_; 2]>::try_from(text.ragged_rows(field)?) else {
+                bail!("{} must have two lines: the coefficients of A, then those of B", text.name);
+            };
+            pair(sequence::rational_approximation(field, &Poly::new(field, a), &Poly::new(field, b), self.order)?)
+        }))
+    }
+}
+
+/// Solve Σ_j t_(i+j)·λ_j = 0 for i < s, given 2s terms; prints λ_0 … λ_s
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  echo 1 1 2 3 | keyeq seq hankel")]
+pub struct HankelArgs {
+    #[command(flatten)]
+    source: Source,
+}
+
+impl HankelArgs {
+    pub fn run(self) -> Result<()> {
+        let text = self.source.read()?;
+        self.source.deliver(in_field!(self.source.field(false)?, field => spaced(&sequence::hankel_solution(field, &text.terms(field)?)?)))
+    }
+}

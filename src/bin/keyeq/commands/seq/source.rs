@@ -1,0 +1,113 @@
+//! The field named on the command line, and where the terms come from.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use anyhow::{Result, anyhow, bail};
+use keyeq::ParameterError;
+use keyeq::field::{Gf65536, PrimeField};
+use keyeq::text::Terms;
+
+use crate::plumbing::input::Input;
+use crate::plumbing::lines::InputLines;
+use crate::plumbing::output::Output;
+
+#[derive(Clone)]
+pub enum FieldName {
+    Rationals,
+    Prime(PrimeField),
+    Binary(Gf65536),
+}
+
+impl FromStr for FieldName {
+    type Err = anyhow::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let number = |text: &str| {
+            let parsed = text
+                .strip_prefix("0x")
+                .map_or_else(|| text.parse(), |digits| u64::from_str_radix(digits, 16));
+            parsed.map_err(|_| anyhow!("write Q, a prime below 2^64, or 2^m[:poly] such as 2^8:0x11d"))
+        };
+        let text = text.trim().to_ascii_lowercase();
+        let Some(binary) = text.strip_prefix("2^") else {
+            return Ok(if text == "q" {
+                Self::Rationals
+            } else {
+                Self::Prime(PrimeField::new(number(&text)?)?)
+            });
+        };
+        let Some((m, polynomial)) = binary.split_once(':') else {
+            return Ok(Self::Binary(Gf65536::new(number(binary)?.try_into()?)?));
+        };
+        let polynomial = u32::try_from(number(polynomial)?)?;
+        if polynomial.checked_ilog2().map(u64::from) != Some(number(m)?) {
+            bail!("the polynomial must have degree {m}, with its x^{m} term written");
+        }
+        // No answer here depends on which element is α.
+        Ok(Self::Binary(match Gf65536::from_polynomial(polynomial, 2) {
+            Err(ParameterError::NotPrimitive { least, .. }) => {
+                Gf65536::from_polynomial(polynomial, least as u32)
+            }
+            field => field,
+        }?))
+    }
+}
+
+/// Evaluates `$work` with `$field` bound to the field that `$name` holds.
+macro_rules! in_field {
+    ($name:expr, $field:ident => $work:expr) => {
+        match &$name {
+            $crate::commands::seq::source::FieldName::Rationals => {
+                let $field = &keyeq::field::Rationals;
+                $work
+            }
+            $crate::commands::seq::source::FieldName::Prime($field) => $work,
+            $crate::commands::seq::source::FieldName::Binary($field) => $work,
+        }
+    };
+}
+pub(super) use in_field;
+
+/// Where terms come from, and in which field.
+#[derive(clap::Args)]
+pub struct Source {
+    /// Q, a prime, or 2^m[:poly] [default: Q]
+    #[arg(long, value_name = "F")]
+    pub field: Option<FieldName>,
+    /// Terms separated by spaces, commas or lines; - or nothing is standard input
+    #[arg(value_name = "IN")]
+    input: Option<PathBuf>,
+    /// Write here, atomically, instead of to standard output
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+}
+
+impl Source {
+    pub fn field(&self, library_checker: bool) -> Result<FieldName> {
+        Ok(match &self.field {
+            Some(field) => field.clone(),
+            None if library_checker => FieldName::Prime(PrimeField::new(998_244_353)?),
+            None => FieldName::Rationals,
+        })
+    }
+
+    pub fn read(&self) -> Result<Terms> {
+        let input = Input::open(self.input.as_deref())?;
+        let (mut terms, mut lines) =
+            (Terms::new(input.name.clone()), InputLines::new(input, Terms::MAX_TEXT));
+        while let Some(line) = lines.next(|| Ok(()))? {
+            terms.push_line(line)?;
+        }
+        Ok(terms)
+    }
+
+    pub fn deliver(&self, text: String) -> Result<()> {
+        Output::deliver(self.output.as_deref(), text)
+    }
+}
+
+/// One line of items with spaces between.
+pub fn spaced<T: ToString>(items: &[T]) -> String {
+    items.iter().map(T::to_string).collect::<Vec<_>>().join(" ") + "\n"
+}

@@ -1,0 +1,43 @@
+//! What the commands on files say of each file's handling.
+
+use keyeq::files::FileNotes;
+use keyeq::files::names::to_text;
+use serde_json::{Value, json};
+
+use crate::plumbing::terminal::{byte_ranges, count};
+
+/// `noun` is what to call the file.
+pub fn lines(notes: &FileNotes, noun: &str) -> Vec<String> {
+    let mut lines = Vec::new();
+    if !notes.unreadable.is_empty() {
+        lines.push(format!(
+            "the medium gave I/O errors in the {noun}: unreadable at {}",
+            byte_ranges(&notes.unreadable)
+        ));
+    }
+    if let Some(backup) = &notes.earlier_backup {
+        lines.push(format!("a backup of the missing {noun} is beside it: {}", to_text(backup)));
+    }
+    if let Some(backup) = &notes.backup {
+        lines.push(format!("the replaced {noun} is kept as {}", to_text(backup)));
+    }
+    if notes.other_links > 0 {
+        lines.push(format!(
+            "the {noun}'s damaged bytes remain under {}",
+            count(notes.other_links, "other hard link")
+        ));
+    }
+    if !notes.lost_attributes.is_empty() {
+        lines.push(format!("the new {noun} could not be given its {}", notes.lost_attributes.join(", ")));
+    }
+    lines
+}
+
+/// Gives the JSON object `entry` a key for each note.
+pub fn add_to(entry: &mut Value, notes: &FileNotes) {
+    entry["unreadable"] = notes.unreadable.iter().map(|range| json!([range.start, range.end])).collect();
+    entry["earlier_backup"] = json!(notes.earlier_backup.as_deref().map(to_text));
+    entry["backup"] = json!(notes.backup.as_deref().map(to_text));
+    entry["other_links"] = json!(notes.other_links);
+    entry["lost_attributes"] = json!(notes.lost_attributes);
+}

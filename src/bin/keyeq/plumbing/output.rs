@@ -1,0 +1,157 @@
+//! Standard output, or a file written atomically.
+
+use std::fmt::{self, Display};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use keyeq::files::place::{Destination, STANDARD_OUTPUT, is_same};
+use keyeq::files::{NewFile, commit};
+use keyeq::protect::ProtectError;
+
+use crate::plumbing::Status;
+
+/// The reader of our output has gone, which ends the program quietly.
+#[derive(Debug)]
+pub struct ClosedPipe;
+
+impl Display for ClosedPipe {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("closed pipe")
+    }
+}
+
+impl std::error::Error for ClosedPipe {}
+
+/// For results that the library writes.
+pub fn stop_if_closed(error: &ProtectError) -> Result<(), ClosedPipe> {
+    match error {
+        ProtectError::Path { cause, .. } if cause.kind() == io::ErrorKind::BrokenPipe => Err(ClosedPipe),
+        _ => Ok(()),
+    }
+}
+
+/// The path that an output option stands for: `-` or nothing is standard output.
+pub fn path_of(option: Option<&Path>) -> &Path {
+    option.filter(|path| *path != Path::new("-")).unwrap_or(Path::new(STANDARD_OUTPUT))
+}
+
+pub fn is_standard_output(path: &Path) -> bool {
+    is_same(path_of(Some(path)), path_of(None))
+}
+
+/// No two outputs may be one file, however they are spelled.
+pub fn ensure_distinct(main: Option<&Path>, others: &[&Path]) -> Result<()> {
+    let mut earlier = vec![path_of(main)];
+    for other in others {
+        let path = path_of(Some(other));
+        if earlier.iter().any(|known| is_same(known, path)) {
+            bail!("{} is already an output; name another file", other.display());
+        }
+        earlier.push(path);
+    }
+    Ok(())
+}
+
+enum Sink {
+    Stream(Box<dyn Write + Send>),
+    File(Box<NewFile>),
+}
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::Stream(stream) => stream.write(bytes),
+            Self::File(file) => file.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        match self {
+            Self::Stream(stream) => stream.flush(),
+            Self::File(_) => Ok(()),
+        }
+    }
+}
+
+pub struct Output {
+    name: String,
+    writer: BufWriter<Sink>,
+}
+
+impl Output {
+    /// An open stream, a device or a named pipe is written to directly.
+    pub fn create(path: Option<&Path>) -> Result<Self> {
+        let path = path_of(path);
+        let (name, sink) = if path == Path::new(STANDARD_OUTPUT) {
+            ("standard output".into(), Sink::Stream(Box::new(io::stdout())))
+        } else {
+            let sink =
+                match Destination::of(path).with_context(|| format!("cannot write {}", path.display()))? {
+                    Destination::Stream(stream) => Sink::Stream(Box::new(stream)),
+                    Destination::File(_) => Sink::File(Box::new(NewFile::output(path, None)?)),
+                };
+            (path.display().to_string(), sink)
+        };
+        Ok(Self { name, writer: BufWriter::with_capacity(1 << 16, sink) })
+    }
+
+    pub fn create_if_named(path: Option<&Path>) -> Result<Option<Self>> {
+        path.map(|path| Self::create(Some(path))).transpose()
+    }
+
+    /// Writes `text` as the whole result.
+    pub fn deliver(path: Option<&Path>, text: impl AsRef<[u8]>) -> Result<()> {
+        let mut output = Self::create(path)?;
+        output.write(text.as_ref())?;
+        output.finish()
+    }
+
+    /// Prints a verdict. Its status stands even if nobody reads it.
+    pub fn report(text: impl AsRef<[u8]>, status: Status) -> Result<Status> {
+        match Self::deliver(None, text) {
+            Err(error) if !error.is::<ClosedPipe>() => Err(error),
+            _ => Ok(status),
+        }
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        let written = self.writer.write_all(bytes);
+        explain(written, &self.name)
+    }
+
+    pub fn line(&mut self, text: impl Display) -> Result<()> {
+        let written = writeln!(self.writer, "{text}");
+        explain(written, &self.name)
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        let flushed = self.writer.flush();
+        explain(flushed, &self.name)
+    }
+
+    /// Only now does a file appear.
+    pub fn finish(self) -> Result<()> {
+        Self::finish_together([self])
+    }
+
+    /// The files appear all or none. Every input must be closed by now.
+    pub fn finish_together(outputs: impl IntoIterator<Item = Self>) -> Result<()> {
+        let mut files = Vec::new();
+        for mut output in outputs {
+            output.flush()?;
+            if let (Sink::File(file), _) = output.writer.into_parts() {
+                files.push(file.seal()?);
+            }
+        }
+        commit(files, &[])?;
+        Ok(())
+    }
+}
+
+fn explain(result: io::Result<()>, name: &str) -> Result<()> {
+    match result {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Err(ClosedPipe.into()),
+        result => result.with_context(|| format!("cannot write {name}")),
+    }
+}

@@ -1,0 +1,64 @@
+//! What goes to standard error: notes, errors and progress.
+
+use std::fmt::Display;
+use std::io::Write;
+use std::ops::Range;
+use std::path::PathBuf;
+
+use clap::builder::styling::AnsiColor;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+pub use keyeq::text::wording::{count, printable};
+
+pub fn note(text: impl Display) {
+    // A closed standard error must not stop the work.
+    let _ = writeln!(std::io::stderr(), "{}", printable(text));
+}
+
+pub fn error(text: impl Display) {
+    let style = AnsiColor::Red.on_default().bold();
+    let _ = writeln!(anstream::stderr(), "{style}error:{style:#} {}", printable(text));
+}
+
+/// `1.50 MiB`.
+pub fn size(bytes: u64) -> String {
+    indicatif::HumanBytes(bytes).to_string()
+}
+
+/// `bytes 0-99, 4096-8191 and 3 more ranges`, with both ends included.
+pub fn byte_ranges(ranges: &[Range<u64>]) -> String {
+    const SHOWN: usize = 8;
+    let shown = ranges.iter().take(SHOWN).map(|range| format!("{}-{}", range.start, range.end - 1));
+    let more = ranges.len().checked_sub(SHOWN).filter(|&more| more > 0);
+    let rest = more.map(|more| format!(" and {} (--json lists all)", count(more, "more range")));
+    format!("bytes {}{}", shown.collect::<Vec<_>>().join(", "), rest.unwrap_or_default())
+}
+
+/// A bar over `len` bytes, or a counter if that is unknown. Drawn on a terminal only.
+pub fn progress(len: Option<u64>) -> ProgressBar {
+    match len {
+        Some(len) => styled(ProgressBar::new(len), "{wide_bar} {bytes}/{total_bytes} {bytes_per_sec} {eta}"),
+        None => styled(ProgressBar::no_length(), "{bytes} {bytes_per_sec}"),
+    }
+}
+
+/// A bar that expects so many `passes` over the files, and is told of each read. It goes when dropped.
+pub fn watch_reads(files: &[PathBuf], passes: u64) -> impl Fn(u64) + use<> {
+    let len: u64 = files.iter().filter_map(|path| path.metadata().ok()).map(|file| file.len()).sum();
+    let bar = progress(Some(len.saturating_mul(passes)));
+    move |len| {
+        bar.inc(len);
+        if bar.length().is_some_and(|expected| bar.position() > expected) {
+            bar.set_length(2 * bar.position());
+        }
+    }
+}
+
+/// A bar over `len` words.
+pub fn counter(len: u64) -> ProgressBar {
+    styled(ProgressBar::new(len), "{wide_bar} {human_pos}/{human_len} {eta}")
+}
+
+fn styled(bar: ProgressBar, template: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    bar.with_style(style).with_finish(ProgressFinish::AndClear)
+}

@@ -1,0 +1,35 @@
+//! Why an exercise cannot be set.
+
+use thiserror::Error;
+
+use crate::InputError;
+use crate::faults::ChannelError;
+
+/// A word beyond repair is no error: it makes a lesson too.
+#[derive(Clone, Debug, Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message names its fields")]
+pub enum LessonError {
+    #[error("the word does not fit the code: {0}")]
+    Word(InputError),
+    #[error("the message does not fit the code: {0}")]
+    Message(InputError),
+    #[error(transparent)]
+    Damage(ChannelError),
+    #[error("the word sent has {sent} symbols, and the word received has {received}")]
+    #[non_exhaustive]
+    SentLength { sent: usize, received: usize },
+    #[error("the word sent is no codeword")]
+    SentNoCodeword,
+    #[error("powers of α need a field of at most {max} elements")]
+    #[non_exhaustive]
+    TooManyPowers { max: u64 },
+    #[error("the solvers disagree on a unique register: this is a fault in keyeq")]
+    SolversDiffer,
+}
+
+impl From<InputError> for LessonError {
+    fn from(cause: InputError) -> Self {
+        Self::Word(cause)
+    }
+}

@@ -1,0 +1,67 @@
+//! Why some files are no set of shards to work on.
+
+use std::path::PathBuf;
+use std::{string::String, vec::Vec};
+
+use thiserror::Error;
+
+use crate::files::names::to_text;
+
+/// Nothing has been written.
+#[derive(Debug, Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message names its fields")]
+pub enum SetError {
+    #[error("{} is no folder", path.display())]
+    #[non_exhaustive]
+    NotAFolder { path: PathBuf },
+    #[error("{} holds no manifest", folder.display())]
+    #[non_exhaustive]
+    NoManifest { folder: PathBuf },
+    #[error("{} holds {count} sets of shards; name one by its manifest, such as {}", folder.display(), example.display())]
+    #[non_exhaustive]
+    SeveralSets { folder: PathBuf, count: usize, example: PathBuf },
+    #[error("no sound manifest is left ({problems})")]
+    #[non_exhaustive]
+    NoSoundManifest { problems: String },
+    #[error("the two manifests of {} differ, and the shards fit both alike; remove the wrong one", set.display())]
+    #[non_exhaustive]
+    ManifestsDiffer { set: PathBuf },
+    #[error(
+        "the counts of data and parity make {needed} shards, and the list has {given}; list missing ones too, in order"
+    )]
+    #[non_exhaustive]
+    Count { given: usize, needed: usize },
+    #[error("{} is listed twice", path.display())]
+    #[non_exhaustive]
+    ListedTwice { path: PathBuf },
+    #[error(
+        "the shards are listed in the wrong order, and nothing was written; they fit as: {}",
+        spaced(fitting)
+    )]
+    #[non_exhaustive]
+    WrongOrder { fitting: Vec<PathBuf> },
+    #[error("{} cannot be read, and its rebuilt copy cannot be verified; move it away first", path.display())]
+    #[non_exhaustive]
+    Unverifiable { path: PathBuf },
+    #[error("bare shards do not tell the length of their file, so they cannot be joined")]
+    LengthUnknown,
+    #[error("{} belongs to the set of shards; name another file", path.display())]
+    #[non_exhaustive]
+    OutputInSet { path: PathBuf },
+    #[error("{} is the file to split; choose another folder", path.display())]
+    #[non_exhaustive]
+    InputInSet { path: PathBuf },
+    #[error("{} exists", path.display())]
+    #[non_exhaustive]
+    Exists { path: PathBuf },
+    #[error("{} changed while it was read; nothing was written", path.display())]
+    #[non_exhaustive]
+    Changed { path: PathBuf },
+    #[error("the shards changed during the repair; nothing was written")]
+    Unsteady,
+}
+
+fn spaced(paths: &[PathBuf]) -> String {
+    Vec::from_iter(paths.iter().map(|path| to_text(path))).join(" ")
+}

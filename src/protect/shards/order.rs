@@ -1,0 +1,208 @@
+//! Telling shards that are listed in the wrong order from corrupt ones.
+//!
+//! Orders are proposed from a sample of columns. One is believed only if the whole stripe then needs
+//! less mending than it does as listed.
+
+use std::path::PathBuf;
+use std::{vec, vec::Vec};
+
+use super::stripe::{Findings, Stripe};
+use crate::field::{Field, Gf256};
+use crate::files::FileError;
+use crate::shards::ShardCode;
+
+/// The sample is four pieces of this many columns, the first of them at the first damage.
+const PIECE: u64 = 256;
+/// Swaps are first tried on this many columns.
+const GLANCE: usize = 8;
+/// Solving for the points takes n³ guesses, and past this size few of them fail early.
+const MAX_SOLVED: usize = 128;
+/// No more orders than this are held against the whole stripe.
+const MAX_TRIALS: usize = 4;
+
+/// For each position in the stripe, the index in the list of the shard that belongs there.
+type Order = Vec<usize>;
+
+/// The paths in an order that fits better than the one that gave `listed`.
+pub fn better_order(stripe: &Stripe, listed: &Findings) -> Result<Option<Vec<PathBuf>>, FileError> {
+    let Some(first_damage) = listed.first_damage else { return Ok(None) };
+    let sample = Sample::read(stripe, first_damage)?;
+    let listed_damage = if listed.failure.is_none() { listed.corrupt().len() } else { usize::MAX };
+    for order in sample.proposals(&by_name(&stripe.paths)).into_iter().take(MAX_TRIALS) {
+        let paths = Vec::from_iter(order.iter().map(|&index| stripe.paths[index].clone()));
+        let reordered =
+            Stripe::open(stripe.code.clone(), paths, &stripe.progress)?.with_shard_len(stripe.shard_len);
+        let findings = reordered.mend(|_, _| Ok(()))?;
+        if findings.failure.is_none() && findings.margin > 0 && findings.corrupt().len() < listed_damage {
+            return Ok(Some(reordered.paths));
+        }
+    }
+    Ok(None)
+}
+
+/// With numbers compared as numbers, where a shell puts 10 before 2.
+fn by_name(paths: &[PathBuf]) -> Order {
+    let key = |index: &usize| {
+        let name = paths[*index].as_os_str().as_encoded_bytes();
+        let runs = name.chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
+        Vec::from_iter(runs.map(|run| (run.len(), run)))
+    };
+    let mut order = Vec::from_iter(0..paths.len());
+    order.sort_by_cached_key(key);
+    order
+}
+
+/// The same columns of each shard, as listed; `None` where any of them is absent.
+struct Sample<'a> {
+    code: &'a ShardCode,
+    shards: Vec<Option<Vec<u8>>>,
+    width: usize,
+}
+
+impl<'a> Sample<'a> {
+    fn read(stripe: &'a Stripe, first_damage: u64) -> Result<Self, FileError> {
+        let starts = [first_damage, stripe.shard_len / 4, stripe.shard_len / 2, stripe.shard_len / 4 * 3];
+        let (mut shards, mut width) = (vec![Some(Vec::new()); stripe.paths.len()], 0);
+        for start in starts {
+            let mut piece = vec![0; stripe.shard_len.saturating_sub(start).min(PIECE) as usize];
+            for (index, shard) in shards.iter_mut().enumerate() {
+                let is_whole = stripe.read(index, &mut piece, start)?.is_empty();
+                shard.take_if(|_| !is_whole);
+                shard.iter_mut().for_each(|bytes| bytes.extend(&piece));
+            }
+            width += piece.len();
+        }
+        Ok(Self { code: &stripe.code, shards, width })
+    }
+
+    fn present(&self) -> Vec<usize> {
+        (0..self.shards.len()).filter(|&index| self.shards[index].is_some()).collect()
+    }
+
+    /// The first `width` columns in `order`, mended; and how many shards were corrupt.
+    fn mend(&self, order: &[usize], width: usize) -> Option<(Vec<Vec<u8>>, usize)> {
+        let columns = |&index: &usize| {
+            self.shards[index].as_ref().map_or(vec![0; width], |bytes| bytes[..width].to_vec())
+        };
+        let mut shards = Vec::from_iter(order.iter().map(columns));
+        let missing =
+            Vec::from_iter((0..order.len()).filter(|&position| self.shards[order[position]].is_none()));
+        let corrupt = self.code.repair(&mut shards, &missing).ok()?.corrupt().len();
+        Some((shards, corrupt))
+    }
+
+    fn damage(&self, order: &[usize], width: usize) -> usize {
+        self.mend(order, width).map_or(usize::MAX, |(_, corrupt)| corrupt)
+    }
+
+    /// Orders that fit the sample better than the list does, the likeliest first.
+    fn proposals(&self, by_name: &[usize]) -> Vec<Order> {
+        let listed = Vec::from_iter(0..self.shards.len());
+        let checks = self.present().len().saturating_sub(self.code.data_count());
+        let mut orders = vec![by_name.to_vec()];
+        orders.extend(self.by_mending(&listed, by_name));
+        // With four checks, a swap is within the radius, and mending has shown it.
+        if (1..4).contains(&checks) {
+            orders.extend(self.by_swapping(&listed));
+        }
+        if checks >= 2 && self.code.data_count() >= 2 && listed.len() <= MAX_SOLVED {
+            orders.extend(self.by_solving(by_name));
+        }
+        // A shard of zeros may have been wiped, so its fitting elsewhere is no evidence.
+        let has_data = |index: usize| self.shards[index].iter().flatten().any(|&byte| byte != 0);
+        let moved =
+            |order: &Order| (0..order.len()).filter(|&at| order[at] != at && has_data(order[at])).count();
+        let listed_damage = self.damage(&listed, self.width);
+        orders.retain(|order| moved(order) > 0 && self.damage(order, self.width) < listed_damage);
+        orders.sort_by_cached_key(|order| (self.damage(order, self.width), order != by_name, moved(order)));
+        orders.dedup();
+        orders
+    }
+
+    /// A shard that mending would replace belongs where mending puts its very bytes.
+    fn by_mending(&self, listed: &[usize], by_name: &[usize]) -> Option<Order> {
+        let (mended, _) = self.mend(listed, self.width)?;
+        let belongs_at =
+            |index: usize, position: usize| self.shards[index].as_ref() == Some(&mended[position]);
+        let mut placed =
+            Vec::from_iter(listed.iter().map(|&index| belongs_at(index, index).then_some(index)));
+        for index in listed.iter().copied().filter(|&index| !belongs_at(index, index)) {
+            if let Some(position) =
+                (0..placed.len()).find(|&at| placed[at].is_none() && belongs_at(index, at))
+            {
+                placed[position] = Some(index);
+            }
+        }
+        Some(complete(placed, by_name))
+    }
+
+    fn by_swapping(&self, listed: &[usize]) -> Vec<Order> {
+        let pairs = (0..listed.len()).flat_map(|first| (0..first).map(move |second| (first, second)));
+        let swapped = pairs.map(|(first, second)| {
+            let mut order = listed.to_vec();
+            order.swap(first, second);
+            order
+        });
+        swapped.filter(|order| self.damage(order, GLANCE.min(self.width)) == 0).collect()
+    }
+
+    /// Any k shards give each other shard t as Σ A_tc · (shard c), with A_tc = v_c/(w_t · (x_t + x_c)),
+    /// where x is a shard's position. In a ratio of four entries v and w cancel, so three positions
+    /// give all the rest (Sidelnikov and Shestakov).
+    fn by_solving(&self, by_name: &[usize]) -> Vec<Order> {
+        let (field, present) = (Gf256::new(8).expect("GF(256) exists"), self.present());
+        let (k, n) = (self.code.data_count(), self.shards.len());
+        let Some(weights) = self.weights(&field, &present) else { return Vec::new() };
+        let cross_ratio = |t: usize, c: usize| {
+            field.div(&field.mul(&weights[c][t], &weights[0][k]), &field.mul(&weights[c][k], &weights[0][t]))
+        };
+        // The x for which (x + a)/(x + b) = ratio · (known + a)/(known + b).
+        let solve = |ratio: Option<u8>, known: u8, a: u8, b: u8| {
+            let q = field.mul(&ratio?, &field.div(&(known ^ a), &(known ^ b))?);
+            field.div(&(a ^ field.mul(&q, &b)), &(1 ^ q)).filter(|&x| usize::from(x) < n)
+        };
+        let order_from = |[x_0, x_k, x_next]: [u8; 3]| {
+            let mut positions = vec![x_0];
+            for c in 1..k {
+                positions.push(solve(cross_ratio(k + 1, c), x_0, x_k, x_next)?);
+            }
+            for t in k..present.len() {
+                positions.push(solve(cross_ratio(t, 1), x_k, x_0, positions[1])?);
+            }
+            let mut placed = vec![None; n];
+            let mut pairs = positions.into_iter().zip(&present);
+            let are_distinct = pairs.all(|(x, &index)| placed[usize::from(x)].replace(index).is_none());
+            are_distinct.then(|| complete(placed, by_name))
+        };
+        let guesses = (0..n * n * n).map(|guess| [guess % n, guess / n % n, guess / n / n].map(|x| x as u8));
+        guesses.filter_map(order_from).collect()
+    }
+
+    /// Row c is the column of bytes in which the first k shards present are 0, but for a 1 in the c-th.
+    /// `None` if the sample does not vary enough.
+    fn weights(&self, field: &Gf256, present: &[usize]) -> Option<Vec<Vec<u8>>> {
+        let shards = Vec::from_iter(present.iter().filter_map(|&index| self.shards[index].as_ref()));
+        let mut rows =
+            Vec::from_iter((0..self.width).map(|at| Vec::from_iter(shards.iter().map(|shard| shard[at]))));
+        for c in 0..self.code.data_count() {
+            let found = (c..rows.len()).find(|&row| rows[row][c] != 0)?;
+            let (mut pivot, inverse) = (vec![0; shards.len()], field.inv(&rows[found][c])?);
+            field.mul_add(&mut pivot, &inverse, &rows.remove(found));
+            for row in &mut rows {
+                let factor = row[c];
+                field.mul_add(row, &factor, &pivot);
+            }
+            rows.insert(c, pivot);
+        }
+        rows.truncate(self.code.data_count());
+        Some(rows)
+    }
+}
+
+/// Gives the shards that have no position the free ones: their own if they can, or else by name.
+fn complete(mut placed: Vec<Option<usize>>, by_name: &[usize]) -> Order {
+    let mut rest = Vec::from_iter(by_name.iter().copied().filter(|&index| !placed.contains(&Some(index))));
+    rest.retain(|&index| *placed[index].get_or_insert(index) != index);
+    let mut rest = rest.into_iter();
+    placed.into_iter().filter_map(|index| index.or_else(|| rest.next())).collect()
+}

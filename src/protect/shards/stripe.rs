@@ -1,0 +1,299 @@
+//! Shard files, mended in memory one window at a time.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::path::PathBuf;
+use std::{format, string::String, string::ToString, vec, vec::Vec};
+
+use blake3::{Hash, Hasher};
+use rayon::prelude::*;
+
+use super::folder::Found;
+use crate::files::place::backup_of_missing;
+use crate::files::{Attributes, FileError, FileNotes, InputFile, Progress};
+use crate::shards::{ShardCode, ShardError, changed_span};
+
+/// The bytes of all shards in one window.
+const WINDOW: usize = 4 << 20;
+const WINDOWS_AT_ONCE: usize = 4;
+/// A window's edge can cut off too few damaged columns to decode jointly. Moving it cures that.
+const OVERLAPS: [u64; 3] = [0, 509, 2039];
+/// Changes closer than this are reported as one range.
+const MERGE_GAP: u64 = 4096;
+
+pub fn window_len(shard_count: usize) -> usize {
+    (WINDOW / shard_count).next_multiple_of(4096)
+}
+
+pub struct Stripe {
+    pub code: ShardCode,
+    pub paths: Vec<PathBuf>,
+    pub found: Vec<Found>,
+    pub shard_len: u64,
+    /// If known, the shards that are bad; the rest are then trusted.
+    pub known_bad: Option<Vec<usize>>,
+    pub progress: Progress,
+}
+
+/// What mending found.
+#[derive(Default)]
+pub struct Findings {
+    /// Absent, short or unreadable, at least in part.
+    pub missing: BTreeSet<usize>,
+    /// For each shard, where it was present and wrong.
+    pub wrong: Vec<Vec<Range<u64>>>,
+    pub joint: bool,
+    /// The checks left in the worst column.
+    pub margin: usize,
+    /// Whether the shards, as mended, hold nothing else.
+    pub is_all_zeros: bool,
+    /// Of the shards as mended.
+    pub hashes: Vec<Hash>,
+    /// Why the mending stopped short.
+    pub failure: Option<String>,
+    /// The first column that is no codeword as it stands.
+    pub first_damage: Option<u64>,
+}
+
+impl Findings {
+    pub fn corrupt(&self) -> Vec<usize> {
+        (0..self.wrong.len()).filter(|&shard| !self.wrong[shard].is_empty()).collect()
+    }
+
+    pub fn damaged(&self) -> Vec<usize> {
+        Vec::from_iter(&self.missing | &self.corrupt().into_iter().collect())
+    }
+
+    fn note_wrong(&mut self, shard: usize, range: Range<u64>) {
+        self.first_damage = Some(self.first_damage.map_or(range.start, |known| known.min(range.start)));
+        match self.wrong[shard].last_mut() {
+            Some(last) if range.start < last.end + MERGE_GAP => last.end = last.end.max(range.end),
+            _ => self.wrong[shard].push(range),
+        }
+    }
+}
+
+struct Window {
+    shards: Vec<Vec<u8>>,
+    missing: Vec<usize>,
+    wrong: Vec<(usize, Range<u64>)>,
+    joint: bool,
+    margin: usize,
+}
+
+/// Why a window was not mended.
+enum Halt {
+    Damage { column: u64, reason: String },
+    File(FileError),
+}
+
+impl Stripe {
+    pub fn open(code: ShardCode, paths: Vec<PathBuf>, progress: &Progress) -> Result<Self, FileError> {
+        let found = paths
+            .iter()
+            .map(|path| Ok(Found::at(path)?.with_progress(progress)))
+            .collect::<Result<_, _>>()?;
+        Ok(Self { code, paths, found, shard_len: 0, known_bad: None, progress: progress.clone() })
+    }
+
+    pub fn with_shard_len(mut self, shard_len: u64) -> Self {
+        for found in &mut self.found {
+            if let Found::File(file) = found {
+                file.expect_len(shard_len);
+            }
+        }
+        Self { shard_len, ..self }
+    }
+
+    /// The shards that are open.
+    pub fn files(&self) -> impl Iterator<Item = &InputFile> {
+        self.found.iter().filter_map(Found::file)
+    }
+
+    /// For a file that is made from the shards.
+    pub fn derived_attributes(&self) -> Result<Option<Attributes>, FileError> {
+        // A link may lead to any file at all.
+        let model = self.files().min_by_key(|file| file.path().is_symlink());
+        model.map(|file| Ok(file.attributes()?.for_derived_file())).transpose()
+    }
+
+    /// What reading has brought to light of each shard.
+    pub fn notes(&self) -> Vec<FileNotes> {
+        let of_shard = |(found, path): (&Found, &PathBuf)| {
+            let mut notes = FileNotes::default();
+            match found {
+                Found::File(file) => notes.unreadable = file.unreadable(),
+                Found::Missing => notes.earlier_backup = backup_of_missing(path),
+                Found::Unreadable => notes.unreadable.push(0..self.shard_len.max(1)),
+            }
+            notes
+        };
+        self.found.iter().zip(&self.paths).map(of_shard).collect()
+    }
+
+    /// The hash of each file that can be read to its end.
+    pub fn hashes(&self) -> Result<Vec<Option<Hash>>, FileError> {
+        const PIECE: u64 = 64 << 10;
+        let hash = |found: &Found| {
+            let Some(file) = found.file() else { return Ok(None) };
+            let (mut hasher, mut buffer) = (Hasher::new(), vec![0; PIECE as usize]);
+            for start in (0..file.len()).step_by(PIECE as usize) {
+                let piece = &mut buffer[..PIECE.min(file.len() - start) as usize];
+                if !file.salvage(piece, start)?.is_empty() {
+                    return Ok(None);
+                }
+                hasher.update(piece);
+            }
+            Ok(Some(hasher.finalize()))
+        };
+        self.found.par_iter().map(hash).collect()
+    }
+
+    /// Fills `buffer` from `start` on in one shard, and returns the holes.
+    pub fn read(&self, shard: usize, buffer: &mut [u8], start: u64) -> Result<Vec<Range<usize>>, FileError> {
+        match self.found[shard].file() {
+            Some(file) => file.salvage(buffer, start),
+            None => Ok(Vec::from_iter(std::iter::once(0..buffer.len()))),
+        }
+    }
+
+    /// Shows `sink` the mended shards, window by window, with each window's offset. Writes nothing.
+    pub fn mend(
+        &self,
+        mut sink: impl FnMut(u64, &[Vec<u8>]) -> Result<(), FileError>,
+    ) -> Result<Findings, FileError> {
+        let count = self.found.len();
+        let is_short =
+            |shard: &usize| self.found[*shard].file().is_none_or(|file| file.len() < self.shard_len);
+        let (missing, wrong) = ((0..count).filter(is_short).collect(), vec![Vec::new(); count]);
+        let mut findings = Findings {
+            missing,
+            wrong,
+            margin: self.code.parity_count(),
+            is_all_zeros: true,
+            ..Findings::default()
+        };
+        let (len, mut hashers) = (window_len(count) as u64, vec![Hasher::new(); count]);
+        let mut starts = (0..self.shard_len.div_ceil(len)).map(|window| window * len).peekable();
+        while starts.peek().is_some() {
+            let batch: Vec<u64> = starts.by_ref().take(WINDOWS_AT_ONCE).collect();
+            let windows: Vec<_> =
+                batch.par_iter().map(|&start| self.window(start..self.shard_len.min(start + len))).collect();
+            for (start, window) in batch.into_iter().zip(windows) {
+                let window = match window {
+                    Ok(window) => window,
+                    Err(Halt::File(error)) => return Err(error),
+                    Err(Halt::Damage { column, reason }) => {
+                        let first_damage = findings.first_damage.or(Some(column));
+                        return Ok(Findings { failure: Some(reason), first_damage, ..findings });
+                    }
+                };
+                hashers
+                    .par_iter_mut()
+                    .zip(&window.shards)
+                    .for_each(|(hasher, shard)| _ = hasher.update(shard));
+                findings.is_all_zeros =
+                    findings.is_all_zeros && window.shards.iter().flatten().all(|&byte| byte == 0);
+                sink(start, &window.shards)?;
+                findings.missing.extend(window.missing);
+                window.wrong.into_iter().for_each(|(shard, range)| findings.note_wrong(shard, range));
+                (findings.joint, findings.margin) =
+                    (findings.joint || window.joint, findings.margin.min(window.margin));
+            }
+        }
+        for (shard, found) in self.found.iter().enumerate() {
+            if let Some(overlong) = found.file().filter(|file| file.len() > self.shard_len) {
+                findings.note_wrong(shard, self.shard_len..overlong.len());
+            }
+        }
+        Ok(Findings { hashes: hashers.iter().map(Hasher::finalize).collect(), ..findings })
+    }
+
+    fn window(&self, range: Range<u64>) -> Result<Window, Halt> {
+        let mut first_failure = None;
+        for overlap in OVERLAPS {
+            match self.overlapping_window(range.clone(), overlap) {
+                Err(failure @ Halt::Damage { .. }) => _ = first_failure.get_or_insert(failure),
+                outcome => return outcome,
+            }
+        }
+        Err(first_failure.expect("there are overlaps"))
+    }
+
+    fn overlapping_window(&self, kept: Range<u64>, overlap: u64) -> Result<Window, Halt> {
+        let start = kept.start.saturating_sub(overlap);
+        let len = (self.shard_len.min(kept.end + overlap) - start) as usize;
+        let mut shards = vec![vec![0; len]; self.found.len()];
+        let read =
+            |(shard, buffer): (usize, &mut Vec<u8>)| self.read(shard, buffer, start).map_err(Halt::File);
+        let holes: Vec<_> = shards.iter_mut().enumerate().map(read).collect::<Result<_, _>>()?;
+        let missing = (0..holes.len()).filter(|&shard| !holes[shard].is_empty()).collect();
+        let mut window = Window { shards, missing, wrong: Vec::new(), joint: false, margin: usize::MAX };
+
+        let edges = holes.iter().flatten().flat_map(|hole| [hole.start, hole.end]);
+        let cuts = Vec::from_iter(BTreeSet::from_iter(edges.chain([0, len])));
+        for cut in cuts.windows(2) {
+            let is_absent = |shard: &usize| holes[*shard].iter().any(|hole| hole.contains(&cut[0]));
+            let (absent, offset) =
+                (Vec::from_iter((0..holes.len()).filter(is_absent)), start + cut[0] as u64);
+            self.mend_columns(&mut window, cut[0]..cut[1], &absent, offset)
+                .map_err(|error| describe(&error, offset))?;
+        }
+        for shard in &mut window.shards {
+            shard.truncate((kept.end - start) as usize);
+            shard.drain(..(kept.start - start) as usize);
+        }
+        Ok(window)
+    }
+
+    fn mend_columns(
+        &self,
+        window: &mut Window,
+        columns: Range<usize>,
+        absent: &[usize],
+        offset: u64,
+    ) -> Result<(), ShardError> {
+        let mut shards: Vec<&mut [u8]> =
+            window.shards.iter_mut().map(|shard| &mut shard[columns.clone()]).collect();
+        let placed = |range: &Range<usize>| offset + range.start as u64..offset + range.end as u64;
+        if let Some(bad) = &self.known_bad {
+            let present = bad.iter().filter(|shard| !absent.contains(shard));
+            let before: Vec<_> = present.map(|&shard| (shard, shards[shard].to_vec())).collect();
+            self.code.reconstruct(&mut shards, &[bad, absent].concat())?;
+            window.margin = window.margin.min(self.code.parity_count() - before.len() - absent.len());
+            for (shard, old) in before {
+                const PIECE: usize = MERGE_GAP as usize;
+                for (piece, (old, new)) in old.chunks(PIECE).zip(shards[shard].chunks(PIECE)).enumerate() {
+                    if let Some(span) = changed_span(old, new) {
+                        window
+                            .wrong
+                            .push((shard, placed(&(PIECE * piece + span.start..PIECE * piece + span.end))));
+                    }
+                }
+            }
+            return Ok(());
+        }
+        let report = self.code.repair(&mut shards, absent)?;
+        for corrupt in report.corrupt() {
+            window.wrong.extend(corrupt.ranges.iter().map(|range| (corrupt.shard, placed(range))));
+        }
+        (window.joint, window.margin) =
+            (window.joint || report.is_joint(), window.margin.min(report.margin()));
+        Ok(())
+    }
+}
+
+/// The library counts from the start of the window, and the user from that of the shard.
+fn describe(error: &ShardError, start: u64) -> Halt {
+    let moved = |offset: usize| usize::try_from(start + offset as u64).unwrap_or(usize::MAX);
+    let (offset, reason) = match *error {
+        ShardError::Unlocatable { offset } => {
+            (offset, ShardError::Unlocatable { offset: moved(offset) }.to_string())
+        }
+        ShardError::Ambiguous { offset } => {
+            (offset, ShardError::Ambiguous { offset: moved(offset) }.to_string())
+        }
+        _ => (0, format!("at byte {start}, {error}")),
+    };
+    Halt::Damage { column: start + offset as u64, reason }
+}

@@ -1,0 +1,235 @@
+//! The state of a set of shards, with or without a manifest, and what can be done about it.
+
+use std::cmp::Ordering;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::{format, string::ToString, vec::Vec};
+
+use super::folder::{Found, Set, new_manifest, new_member};
+use super::manifest::Manifest;
+use super::order::better_order;
+use super::stripe::{Findings, Stripe};
+use super::{SetError, SetReport, ShardFile};
+use crate::files::place::Identity;
+use crate::files::{FileError, FileNotes, InputFile, NewFile, Progress, commit};
+use crate::protect::{Condition, ProtectError};
+use crate::shards::{ShardCode, ShardError};
+
+pub struct Survey {
+    pub stripe: Stripe,
+    pub manifest: Option<Manifest>,
+    /// Copies of the manifest that are lost, damaged or not this set's.
+    pub bad_manifests: Vec<PathBuf>,
+    /// Shards whose files do not have the manifest's hash.
+    pub mismatched: Vec<usize>,
+}
+
+impl Survey {
+    /// `configure` gives the manifest's code its options.
+    pub fn of_folder(
+        path: &Path,
+        configure: impl Fn(ShardCode) -> ShardCode,
+        progress: &Progress,
+    ) -> Result<Self, ProtectError> {
+        let set = Set::find(path)?;
+        let copies = set.read_manifests()?;
+        let by = |manifest: &Manifest| {
+            let paths = set.shards(manifest.hashes.len());
+            let mut stripe = Stripe::open(configure(manifest.code()), paths, progress)?
+                .with_shard_len(manifest.shard_len());
+            let found = stripe.hashes()?;
+            let mismatched = Vec::from_iter(
+                (0..found.len()).filter(|&shard| found[shard] != Some(manifest.hashes[shard])),
+            );
+            stripe.known_bad = (mismatched.len() <= stripe.code.parity_count()).then(|| mismatched.clone());
+            let others =
+                set.manifests().into_iter().zip(&copies).filter(|(_, copy)| copy.as_ref() != Ok(manifest));
+            let bad_manifests = others.map(|(path, _)| path).collect();
+            Ok::<_, ProtectError>(Self {
+                stripe,
+                manifest: Some(manifest.clone()),
+                bad_manifests,
+                mismatched,
+            })
+        };
+        match &copies {
+            [Err(first), Err(second)] => {
+                Err(SetError::NoSoundManifest { problems: format!("{first}; {second}") }.into())
+            }
+            // The shards decide between them.
+            [Ok(first), Ok(second)] if first != second => {
+                let (first, second) = (by(first)?, by(second)?);
+                match first.matching_count().cmp(&second.matching_count()) {
+                    Ordering::Greater => Ok(first),
+                    Ordering::Less => Ok(second),
+                    Ordering::Equal => Err(SetError::ManifestsDiffer { set: set.stem.clone() }.into()),
+                }
+            }
+            [Ok(manifest), _] | [_, Ok(manifest)] => by(manifest),
+        }
+    }
+
+    fn matching_count(&self) -> usize {
+        self.stripe.found.len() - self.mismatched.len()
+    }
+
+    pub fn of_bare(code: ShardCode, paths: Vec<PathBuf>, progress: &Progress) -> Result<Self, ProtectError> {
+        if paths.len() != code.shard_count() {
+            return Err(SetError::Count { given: paths.len(), needed: code.shard_count() }.into());
+        }
+        let mut places = HashSet::new();
+        let is_repeat = |path: &&PathBuf| Identity::of(path).is_some_and(|place| !places.insert(place));
+        if let Some(path) = paths.iter().find(is_repeat) {
+            return Err(SetError::ListedTwice { path: path.clone() }.into());
+        }
+        let stripe = Stripe::open(code, paths, progress)?;
+        let shard_len = bare_len(&stripe);
+        let stripe = stripe.with_shard_len(shard_len);
+        Ok(Self { stripe, manifest: None, bad_manifests: Vec::new(), mismatched: Vec::new() })
+    }
+
+    /// Mends in memory, shows `sink` the result, and holds it against the manifest.
+    pub fn mend(
+        &self,
+        sink: impl FnMut(u64, &[Vec<u8>]) -> Result<(), FileError>,
+    ) -> Result<Findings, FileError> {
+        let mut findings = self.stripe.mend(sink)?;
+        let wrong_hash = self.manifest.as_ref().is_some_and(|manifest| manifest.hashes != findings.hashes);
+        if findings.failure.is_none() && wrong_hash {
+            let (bad, parity) = (self.mismatched.len(), self.stripe.code.parity_count());
+            findings.failure = Some(format!(
+                "{bad} shards are bad, the parity replaces {parity}, and decoding does not give the manifest's hashes"
+            ));
+        }
+        // Empty shards have no window in which to miss the others.
+        let (missing, parity) =
+            (self.stripe.found.len() - self.stripe.files().count(), self.stripe.code.parity_count());
+        if self.manifest.is_none() && missing > parity {
+            findings.failure = Some(ShardError::TooManyMissing { missing, parity }.to_string());
+        }
+        findings.margin = findings.margin.min(parity.saturating_sub(missing));
+        Ok(findings)
+    }
+
+    pub fn check(&self) -> Result<Findings, ProtectError> {
+        match &self.manifest {
+            Some(_) if self.mismatched.is_empty() => {
+                Ok(Findings { margin: self.stripe.code.parity_count(), ..Findings::default() })
+            }
+            Some(_) => Ok(self.mend(|_, _| Ok(()))?),
+            None => {
+                let findings = self.mend(|_, _| Ok(()))?;
+                match better_order(&self.stripe, &findings)? {
+                    Some(fitting) => Err(SetError::WrongOrder { fitting }.into()),
+                    None => Ok(findings),
+                }
+            }
+        }
+    }
+
+    pub fn report(&self, findings: &Findings) -> SetReport {
+        let has_failed = findings.failure.is_some();
+        let describe = |(shard, notes): (usize, FileNotes)| {
+            let is_missing = findings.missing.contains(&shard);
+            let ranges = findings.wrong.get(shard).filter(|_| !has_failed).cloned().unwrap_or_default();
+            ShardFile {
+                path: self.stripe.paths[shard].clone(),
+                is_present: !matches!(self.stripe.found[shard], Found::Missing),
+                is_missing,
+                is_corrupt: if has_failed {
+                    self.mismatched.contains(&shard) && !is_missing
+                } else {
+                    !ranges.is_empty()
+                },
+                ranges,
+                notes,
+            }
+        };
+        let is_intact = findings.damaged().is_empty() && self.bad_manifests.is_empty();
+        SetReport {
+            condition: match (has_failed, is_intact) {
+                (true, _) => Condition::Unrepairable,
+                (false, true) => Condition::Intact,
+                (false, false) => Condition::Repairable,
+            },
+            shards: self.stripe.notes().into_iter().enumerate().map(describe).collect(),
+            damaged_manifests: self.bad_manifests.clone(),
+            has_manifest: self.manifest.is_some(),
+            margin: findings.margin,
+            joint: findings.joint,
+            is_all_zeros: findings.is_all_zeros,
+            failure: findings.failure.clone(),
+        }
+    }
+
+    /// Replaces what `checked` found damaged, which a second pass must bear out. Returns notes on each shard.
+    pub fn rewrite(self, checked: &Findings, keeps_backups: bool) -> Result<Vec<FileNotes>, ProtectError> {
+        let (damaged, mut files) = (checked.damaged(), Vec::new());
+        for &shard in &damaged {
+            let file = self.successor(shard, checked, keeps_backups)?;
+            files.push(file.with_len(self.stripe.shard_len)?);
+        }
+        if !damaged.is_empty() {
+            let again = self.mend(|start, shards| {
+                damaged.iter().zip(&files).try_for_each(|(&shard, file)| file.put(&shards[shard], start))
+            })?;
+            if again.hashes != checked.hashes {
+                return Err(SetError::Unsteady.into());
+            }
+        }
+        if let Some(manifest) = &self.manifest {
+            for path in &self.bad_manifests {
+                files.push(new_manifest(path, manifest, self.stripe.derived_attributes()?)?);
+            }
+        }
+        let sealed = files.into_iter().map(NewFile::seal).collect::<Result<_, _>>()?;
+        for file in self.stripe.files() {
+            if !file.is_unchanged()? {
+                return Err(SetError::Changed { path: file.path().into() }.into());
+            }
+        }
+        let mut notes = self.stripe.notes();
+        drop(self);
+        for (&shard, replaced) in damaged.iter().zip(commit(sealed, &[])?) {
+            notes[shard] = std::mem::take(&mut notes[shard]).and_replaced(replaced);
+        }
+        Ok(notes)
+    }
+
+    /// No hash confirms a bare shard, so the old one is kept.
+    fn successor(
+        &self,
+        shard: usize,
+        checked: &Findings,
+        keeps_backup: bool,
+    ) -> Result<NewFile, ProtectError> {
+        let (path, found, is_bare) =
+            (&self.stripe.paths[shard], &self.stripe.found[shard], self.manifest.is_none());
+        if is_bare && matches!(found, Found::Unreadable) && checked.margin == 0 && !keeps_backup {
+            return Err(SetError::Unverifiable { path: path.clone() }.into());
+        }
+        let old = found.file().filter(|_| is_bare || !path.is_symlink());
+        let attributes = match old {
+            Some(old) => Some(old.attributes()?),
+            None => self.stripe.derived_attributes()?,
+        };
+        let file = if is_bare {
+            NewFile::through_links(path, attributes)?.with_backup(keeps_backup)
+        } else {
+            new_member(path, attributes)?
+        };
+        Ok(if old.is_some() { file.as_repair() } else { file })
+    }
+}
+
+/// The longest shard's length, unless a few overlong ones are outvoted as errors within the radius are.
+fn bare_len(stripe: &Stripe) -> u64 {
+    let mut lens: Vec<u64> = stripe.files().map(InputFile::len).collect();
+    lens.sort_unstable_by(|a, b| b.cmp(a));
+    let (data, longest) = (stripe.code.data_count(), lens.first().copied().unwrap_or(0));
+    let Some(&reached) = lens.get(data - 1) else { return longest };
+    // A device may well be larger than the shard on it.
+    let overlong = stripe.files().filter(|file| file.len() > reached && !file.is_device()).count();
+    let fitting = lens.iter().filter(|&&len| len >= reached).count() - overlong;
+    if reached > 0 && fitting >= data + overlong { reached } else { longest }
+}

@@ -1,0 +1,69 @@
+//! A file and its sidecar, open for examination.
+
+use std::path::Path;
+
+use crate::Solver;
+use crate::files::place::{backup_of_missing, look_at};
+use crate::files::{Attributes, InputFile, Progress, cannot};
+use crate::protect::sidecar::diagnosis::Diagnosis;
+use crate::protect::sidecar::reader::read_header;
+use crate::protect::{Condition, FileReport, ProtectError, ReadAt};
+
+/// What a file that is gone counts as.
+const NOTHING: &[u8] = &[];
+
+pub struct Inputs<'a> {
+    path: &'a Path,
+    /// `None` if it is gone.
+    pub file: Option<InputFile>,
+    sidecar: InputFile,
+}
+
+impl<'a> Inputs<'a> {
+    pub fn open(path: &'a Path, sidecar: &Path, progress: &Progress) -> Result<Self, ProtectError> {
+        let Some(sidecar) = InputFile::open_if_present(sidecar)? else {
+            // If there is no file either, that is the thing to say.
+            InputFile::open(path)?;
+            return Err(ProtectError::NoSidecar { path: sidecar.into() });
+        };
+        let mut file = InputFile::open_if_present(path)?.map(|file| file.with_progress(progress));
+        if let Some(device) = file.as_mut().filter(|file| file.is_device()) {
+            device.expect_len(read_header(&sidecar)?.shape.file_len);
+        }
+        Ok(Self { path, file, sidecar })
+    }
+
+    pub fn diagnose(&self, name_checksum: u32, solver: Solver) -> Result<Diagnosis<'_>, ProtectError> {
+        let file: &dyn ReadAt = if let Some(file) = &self.file { file } else { &NOTHING };
+        let mut diagnosis = Diagnosis::new(file, &self.sidecar, Some(name_checksum), solver)?;
+        if self.file.is_none() {
+            (diagnosis.report.file_damaged, diagnosis.report.condition) = (true, Condition::Repairable);
+        }
+        Ok(diagnosis)
+    }
+
+    /// For the mended file. One that is gone gets its sidecar's access.
+    pub fn attributes(&self) -> Result<Attributes, ProtectError> {
+        Ok(match &self.file {
+            Some(file) => file.attributes()?,
+            None => self.sidecar.attributes()?.for_derived_file(),
+        })
+    }
+
+    /// Adds what reading has brought to light.
+    pub fn annotate(&self, mut report: FileReport) -> FileReport {
+        match &self.file {
+            Some(file) => report.notes.unreadable = file.unreadable(),
+            None => report.notes.earlier_backup = backup_of_missing(self.path),
+        }
+        report.sidecar_notes.unreadable = self.sidecar.unreadable();
+        report
+    }
+
+    pub fn is_file_unchanged(&self) -> Result<bool, ProtectError> {
+        Ok(match &self.file {
+            Some(file) => file.is_unchanged()?,
+            None => look_at(self.path).map_err(cannot("read", self.path))?.is_none(),
+        })
+    }
+}

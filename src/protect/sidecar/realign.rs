@@ -1,0 +1,223 @@
+//! Finding blocks again after bytes were inserted or deleted.
+//!
+//! Any B consecutive offsets of a shifted stretch include the start of a block. So the parts of the
+//! file that no block accounts for are only sampled, by rolling checksum. Two neighbouring blocks
+//! that match fix a shift, which is then followed both ways.
+
+use std::ops::Range;
+use std::{io, vec, vec::Vec};
+
+use super::ReadAt;
+use super::body::gather;
+use super::header::Shape;
+use super::reader::Sidecar;
+
+/// A shift is given up after this many blocks in a row fail to match.
+const PATIENCE: usize = 16;
+/// Of many lost blocks with the same contents, this many are tried.
+const CANDIDATES: usize = 16;
+
+/// The file, with its blocks where they belong.
+pub struct Aligned<'a> {
+    pub file: &'a dyn ReadAt,
+    pub shape: Shape,
+    /// How far after its place each block was found. Empty if none has moved.
+    pub shifts: Vec<i64>,
+}
+
+impl Aligned<'_> {
+    pub fn shift(&self, block: usize) -> i64 {
+        self.shifts.get(block).copied().unwrap_or(0)
+    }
+
+    /// Fills `buffer` from `first` on, padding included, and returns the holes.
+    pub fn read(&self, first: usize, buffer: &mut [u8]) -> io::Result<Vec<Range<usize>>> {
+        let (len, block_len) = (self.shape.unpadded(first, buffer.len()), self.shape.block_len);
+        buffer[len..].fill(0);
+        let mut pieces: Vec<(Range<usize>, u64)> = Vec::new();
+        for (block, start) in (first..).zip((0..len).step_by(block_len)) {
+            let end = len.min(start + block_len);
+            match pieces.last_mut() {
+                Some(piece) if self.shift(block) == self.shift(block - 1) => piece.0.end = end,
+                _ => pieces
+                    .push((start..end, self.shape.offset(block).saturating_add_signed(self.shift(block)))),
+            }
+        }
+        gather(self.file, buffer, pieces)
+    }
+}
+
+/// Clears the flag of every block that is found elsewhere.
+pub fn realign<'a>(
+    file: &'a dyn ReadAt,
+    size: u64,
+    sidecar: &Sidecar<'_>,
+    flagged: &mut [bool],
+) -> io::Result<Aligned<'a>> {
+    let shape = sidecar.header.shape;
+    let (count, block_len) = (shape.file_blocks(), shape.block_len as u64);
+    let gaps = unexplained(&flagged[..count], &shape, size);
+    if gaps.is_empty() {
+        return Ok(Aligned { file, shape, shifts: Vec::new() });
+    }
+    let mut search = Search::new(file, sidecar, &mut flagged[..count]);
+    let (longest_step, mut at) = ((count as u64 / 1024).clamp(1, 64) * block_len, 0);
+    for gap in gaps {
+        let mut step = block_len;
+        at = gap.start.max(at);
+        while at < gap.end {
+            file.try_salvage_at(&mut search.buffer, at)?;
+            match search.probe(at) {
+                Some((block, shift)) => {
+                    (at, step) = (search.follow(block, shift)?.max(at + block_len), block_len)
+                }
+                None => (at, step) = (at + step, longest_step.min(2 * step)),
+            }
+        }
+    }
+    // A block that is still lost most likely lies, damaged, after its predecessor.
+    let Search { mut shifts, flagged, .. } = search;
+    for block in (1..shifts.len()).filter(|&block| flagged[block]) {
+        shifts[block] = shifts[block - 1];
+    }
+    Ok(Aligned { file, shape, shifts })
+}
+
+/// The stretches of the file, long enough for a pair of blocks, where no block is in its place.
+fn unexplained(flagged: &[bool], shape: &Shape, size: u64) -> Vec<Range<u64>> {
+    let (mut gaps, mut start) = (Vec::new(), 0);
+    let sound = (0..flagged.len()).filter(|&block| !flagged[block]).map(|block| shape.offset(block));
+    for end in sound.chain([size]).map(|end| end.min(size)) {
+        if end > start + shape.offset(2) {
+            gaps.push(start..end);
+        }
+        start = end + shape.offset(1);
+    }
+    if flagged.contains(&true) { gaps } else { Vec::new() }
+}
+
+struct Search<'a> {
+    file: &'a dyn ReadAt,
+    sidecar: &'a Sidecar<'a>,
+    flagged: &'a mut [bool],
+    shifts: Vec<i64>,
+    /// The checksums of a lost block and of the next one, and its number; sorted.
+    pairs: Vec<(u32, u32, usize)>,
+    /// A bit for the low part of each first checksum.
+    filter: Vec<u64>,
+    roller: Roller,
+    buffer: Vec<u8>,
+}
+
+impl<'a> Search<'a> {
+    fn new(file: &'a dyn ReadAt, sidecar: &'a Sidecar<'a>, flagged: &'a mut [bool]) -> Self {
+        let mut pairs = Vec::new();
+        for block in (0..flagged.len() - 1).filter(|&block| flagged[block]) {
+            let [first, second] =
+                sidecar.tables.each_ref().map(|table| (table[block], table[block + 1], block));
+            pairs.extend([first].into_iter().chain((second != first).then_some(second)));
+        }
+        pairs.sort_unstable();
+        let mut filter = vec![0; (pairs.len() / 4).next_power_of_two()];
+        let mask = filter.len() - 1;
+        pairs.iter().for_each(|&(sum, ..)| filter[sum as usize >> 6 & mask] |= 1 << (sum & 63));
+        let block_len = sidecar.header.shape.block_len;
+        Self {
+            file,
+            sidecar,
+            flagged,
+            shifts: Vec::new(),
+            pairs,
+            filter,
+            roller: Roller::new(block_len),
+            buffer: vec![0; 3 * block_len],
+        }
+    }
+
+    /// A lost block that starts within a block's length after `at`, and its shift. The buffer holds the file from there.
+    fn probe(&self, at: u64) -> Option<(usize, i64)> {
+        let shape = &self.sidecar.header.shape;
+        let sums = self.roller.checksums(&self.buffer);
+        let near = (at / shape.block_len as u64) as usize;
+        sums.iter().zip(&sums[shape.block_len..]).zip(at..).find_map(|((&first, &second), offset)| {
+            if self.filter[first as usize >> 6 & (self.filter.len() - 1)] >> (first & 63) & 1 == 0 {
+                return None;
+            }
+            let middle = self.pairs.partition_point(|&pair| pair < (first, second, near));
+            let around = &self.pairs
+                [middle.saturating_sub(CANDIDATES / 2)..self.pairs.len().min(middle + CANDIDATES / 2)];
+            let lost =
+                around.iter().filter(|pair| (pair.0, pair.1) == (first, second) && self.flagged[pair.2]);
+            let block = lost.map(|pair| pair.2).min_by_key(|&block| shape.offset(block).abs_diff(offset))?;
+            Some((block, offset as i64 - shape.offset(block) as i64))
+        })
+    }
+
+    /// Claims the lost blocks on both sides of `block` that match at `shift`. Returns where they end in the file.
+    fn follow(&mut self, block: usize, shift: i64) -> io::Result<u64> {
+        self.shifts.resize(self.flagged.len(), 0);
+        self.claim((0..block).rev(), shift)?;
+        let last = self.claim(block..self.flagged.len(), shift)?.unwrap_or(block);
+        Ok(self.sidecar.header.shape.offset(last + 1).saturating_add_signed(shift))
+    }
+
+    fn claim(&mut self, blocks: impl Iterator<Item = usize>, shift: i64) -> io::Result<Option<usize>> {
+        let (shape, mut misses, mut last) = (self.sidecar.header.shape, 0, None);
+        for block in blocks {
+            let Some(offset) = shape.offset(block).checked_add_signed(shift).filter(|_| misses < PATIENCE)
+            else {
+                break;
+            };
+            misses += 1;
+            if self.flagged[block] {
+                let (bytes, len) =
+                    (&mut self.buffer[..shape.block_len], shape.unpadded(block, shape.block_len));
+                bytes[len..].fill(0);
+                self.file.try_salvage_at(&mut bytes[..len], offset)?;
+                if self.sidecar.accepts(block, crc32fast::hash(bytes)) {
+                    (self.flagged[block], self.shifts[block], misses, last) = (false, shift, 0, Some(block));
+                }
+            }
+        }
+        Ok(last)
+    }
+}
+
+/// CRC-32 over a sliding window. Less the checksum of zeros it is linear, so a byte can be taken out again.
+struct Roller {
+    window: usize,
+    of_zeros: u32,
+    entering: [u32; 256],
+    leaving: [u32; 256],
+}
+
+impl Roller {
+    fn new(window: usize) -> Self {
+        let followed_by = |zeros: usize| {
+            let mut bytes = vec![0; zeros + 1];
+            let of_zeros = crc32fast::hash(&bytes);
+            core::array::from_fn(|byte| {
+                bytes[0] = byte as u8;
+                crc32fast::hash(&bytes) ^ of_zeros
+            })
+        };
+        Self {
+            window,
+            of_zeros: crc32fast::hash(&vec![0; window]),
+            entering: followed_by(0),
+            leaving: followed_by(window),
+        }
+    }
+
+    /// The checksum of the window at each offset but the last.
+    fn checksums(&self, bytes: &[u8]) -> Vec<u32> {
+        let mut linear = crc32fast::hash(&bytes[..self.window]) ^ self.of_zeros;
+        let roll = |(&old, &new): (&u8, &u8)| {
+            let sum = linear ^ self.of_zeros;
+            linear =
+                self.entering[usize::from(linear as u8 ^ new)] ^ linear >> 8 ^ self.leaving[usize::from(old)];
+            sum
+        };
+        bytes.iter().zip(&bytes[self.window..]).map(roll).collect()
+    }
+}

@@ -1,0 +1,196 @@
+//! The terms of a sequence, read as elements of a field.
+
+use alloc::string::{String, ToString};
+use alloc::{format, vec, vec::Vec};
+
+use thiserror::Error;
+
+use crate::field::{Field, FiniteField, Gf65536, Integer, NumberError, PrimeField, Rational, Rationals};
+
+const MAX_TERMS: usize = 1 << 24;
+
+/// It names the place and the cause.
+#[derive(Debug, Error)]
+#[error("{0}")]
+pub struct TermError(String);
+
+impl From<NumberError> for TermError {
+    fn from(error: NumberError) -> Self {
+        Self(error.to_string())
+    }
+}
+
+/// A field whose elements can be read and printed.
+pub trait Readable: Field<Elem: ToString> {
+    fn parse(&self, token: &str) -> Result<Self::Elem, TermError>;
+
+    fn is_gf2(&self) -> bool {
+        false
+    }
+}
+
+impl Readable for Rationals {
+    fn parse(&self, token: &str) -> Result<Rational, TermError> {
+        Ok(token.parse()?)
+    }
+}
+
+impl Readable for PrimeField {
+    fn parse(&self, token: &str) -> Result<u64, TermError> {
+        if let Ok(value) = token.parse::<u64>() {
+            return Ok(value % self.size());
+        }
+        let residue = token.parse::<Rational>()?.modulo(self);
+        residue
+            .ok_or_else(|| TermError(format!("{token:.40?} has a zero denominator modulo {}", self.size())))
+    }
+
+    fn is_gf2(&self) -> bool {
+        self.size() == 2
+    }
+}
+
+impl Readable for Gf65536 {
+    fn parse(&self, token: &str) -> Result<u16, TermError> {
+        let Integer(number) = token.parse()?;
+        u64::try_from(number).ok().and_then(|number| self.element(number)).ok_or_else(|| {
+            let (degree, last) = (self.degree(), self.size() - 1);
+            TermError(format!("{token:.40?} is outside GF(2^{degree}), whose elements are 0 to {last}"))
+        })
+    }
+
+    fn is_gf2(&self) -> bool {
+        self.size() == 2
+    }
+}
+
+fn tokens(line: &str) -> impl Iterator<Item = &str> {
+    super::tokens(line, |c| matches!(c, ',' | ';' | '[' | ']' | '(' | ')' | '{' | '}' | '"' | '\''))
+}
+
+/// A line that has terms.
+#[derive(Debug)]
+struct Row {
+    line_number: u64,
+    text: String,
+}
+
+struct Token<'a> {
+    row: usize,
+    /// In its line, from 1.
+    index: usize,
+    text: &'a str,
+}
+
+/// Lines of terms, not yet read in any field.
+#[derive(Debug)]
+pub struct Terms {
+    /// What to call the input.
+    pub name: String,
+    rows: Vec<Row>,
+    line_count: u64,
+    text_len: usize,
+    token_count: usize,
+    /// Leading tokens that were a header.
+    skipped: usize,
+}
+
+impl Terms {
+    /// The most characters of input.
+    pub const MAX_TEXT: usize = 1 << 28;
+
+    pub fn new(name: String) -> Self {
+        Self { name, rows: Vec::new(), line_count: 0, text_len: 0, token_count: 0, skipped: 0 }
+    }
+
+    pub fn push_line(&mut self, text: String) -> Result<(), TermError> {
+        let count = tokens(&text).count();
+        self.line_count += 1;
+        self.text_len += text.len() + 1;
+        self.token_count += count;
+        if self.text_len > Self::MAX_TEXT || self.token_count > MAX_TERMS {
+            let limits = format!("at most {MAX_TERMS} terms and {} characters", Self::MAX_TEXT);
+            return Err(TermError(format!(
+                "{}, line {}: the input may have {limits}",
+                self.name, self.line_count
+            )));
+        }
+        if count > 0 {
+            self.rows.push(Row { line_number: self.line_count, text });
+        }
+        Ok(())
+    }
+
+    /// Takes the next token as a count.
+    pub fn header(&mut self, what: &str) -> Result<u64, TermError> {
+        let token = self.tokens().next().map_or("", |token| token.text);
+        let expected = || format!("{}: expected {what}, a whole number, and found {token:.40?}", self.name);
+        let count = token.parse().map_err(|_| TermError(expected()))?;
+        self.skipped += 1;
+        Ok(count)
+    }
+
+    pub fn terms<F: Readable>(&self, field: &F) -> Result<Vec<F::Elem>, TermError> {
+        let mut terms = Vec::new();
+        self.each_term(field, |_, term| terms.push(term))?;
+        Ok(terms)
+    }
+
+    /// One sequence a line, all of one length.
+    pub fn rows<F: Readable>(&self, field: &F) -> Result<Vec<Vec<F::Elem>>, TermError> {
+        let rows = self.ragged_rows(field)?;
+        let Some(odd) = rows.iter().position(|row| row.len() != rows[0].len()) else { return Ok(rows) };
+        let ([line, first_line], [len, first_len]) =
+            ([odd, 0].map(|row| self.rows[row].line_number), [odd, 0].map(|row| rows[row].len()));
+        Err(TermError(format!(
+            "{}, line {line}: {len} terms, but line {first_line} has {first_len}; rows must have the same length",
+            self.name
+        )))
+    }
+
+    pub fn ragged_rows<F: Readable>(&self, field: &F) -> Result<Vec<Vec<F::Elem>>, TermError> {
+        let mut rows = vec![Vec::new(); self.rows.len()];
+        self.each_term(field, |row, term| rows[row].push(term))?;
+        Ok(rows)
+    }
+
+    /// After the header.
+    fn tokens(&self) -> impl Iterator<Item = Token<'_>> {
+        let rows = self.rows.iter().enumerate();
+        let all = rows.flat_map(|(row, line)| {
+            (1..).zip(tokens(&line.text)).map(move |(index, text)| Token { row, index, text })
+        });
+        all.skip(self.skipped)
+    }
+
+    /// Over GF(2), input made of nothing but 0 and 1 is one term to a digit.
+    fn each_term<F: Readable>(
+        &self,
+        field: &F,
+        mut take: impl FnMut(usize, F::Elem),
+    ) -> Result<(), TermError> {
+        let digits =
+            || self.tokens().flat_map(|token| token.text.bytes().map(move |digit| (token.row, digit)));
+        if field.is_gf2() && digits().all(|(_, digit)| matches!(digit, b'0' | b'1')) {
+            if digits().count() > MAX_TERMS {
+                return Err(TermError(format!(
+                    "{}: the input may have at most {MAX_TERMS} terms",
+                    self.name
+                )));
+            }
+            digits()
+                .for_each(|(row, digit)| take(row, if digit == b'1' { field.one() } else { field.zero() }));
+            return Ok(());
+        }
+        for Token { row, index, text } in self.tokens() {
+            let place = |error| {
+                TermError(format!(
+                    "{}, line {}, token {index}: {error}",
+                    self.name, self.rows[row].line_number
+                ))
+            };
+            take(row, field.parse(text).map_err(place)?);
+        }
+        Ok(())
+    }
+}
