@@ -59,6 +59,7 @@ struct Swap {
     /// Where the old file is, once it has been set aside.
     backup: Option<PathBuf>,
     other_links: u64,
+    replaced_link: Option<PathBuf>,
     is_made: bool,
 }
 
@@ -71,7 +72,7 @@ struct Successor {
 
 impl Swap {
     fn new(place: PathBuf, successor: Option<Successor>) -> Self {
-        Self { place, successor, backup: None, other_links: 0, is_made: false }
+        Self { place, successor, backup: None, other_links: 0, replaced_link: None, is_made: false }
     }
 
     fn keeps_backup(&self) -> bool {
@@ -83,6 +84,7 @@ impl Swap {
         let failed = cannot(if self.successor.is_some() { "replace" } else { "remove" }, &self.place);
         if let Some(old) = look_at_name(&self.place).map_err(&failed)? {
             self.other_links = link_count(&old).saturating_sub(1);
+            self.replaced_link = fs::read_link(&self.place).ok();
             if self.keeps_backup() || !is_last {
                 self.backup = Some(set_aside(&self.place).map_err(&failed)?);
             }
@@ -112,6 +114,7 @@ impl Swap {
         }
         if let Some(Successor { index, .. }) = self.successor {
             (notes[index].backup, notes[index].other_links) = (backup, self.other_links);
+            notes[index].replaced_link.clone_from(&self.replaced_link);
         }
     }
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::{fmt, io, vec::Vec};
 
-use super::place::{backup_of_missing, is_block_device, look_at};
+use super::place::{backup_beside, is_block_device, look_at};
 use super::sectors::{SECTOR, join_adjacent, read_narrowly, salvage};
 use super::{Attributes, FileError, ReadAt, cannot, is_media_error};
 
@@ -56,7 +56,7 @@ impl InputFile {
             })
         };
         open()
-            .map_err(|cause| match backup_of_missing(path) {
+            .map_err(|cause| match backup_beside(path) {
                 Some(backup) if cause.kind() == io::ErrorKind::NotFound => io::Error::new(
                     cause.kind(),
                     std::format!("it is missing, and {} is a backup of it", backup.display()),

@@ -201,6 +201,9 @@ fn check_place(place: &Path) -> io::Result<()> {
             "that name is too long for the file system",
         ));
     }
+    if place.as_os_str().as_encoded_bytes().ends_with(b"/") {
+        return Err(io::Error::other("that is the name of a folder"));
+    }
     match look_at_name(place)? {
         Some(found) if !found.is_file() && !found.is_symlink() => {
             Err(io::Error::other("it is not a regular file"))

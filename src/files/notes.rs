@@ -10,12 +10,14 @@ use std::{string::String, vec::Vec};
 pub struct FileNotes {
     /// Where the medium gave read errors, as ascending offsets in the file as found.
     pub unreadable: Vec<Range<u64>>,
-    /// The file was missing, and this backup of it stood beside its place.
+    /// The file was missing or beyond repair, and this backup of it stood beside its place.
     pub earlier_backup: Option<PathBuf>,
     /// Where the replaced file was kept.
     pub backup: Option<PathBuf>,
     /// How many other hard links still lead to the replaced file's bytes.
     pub other_links: u64,
+    /// A symbolic link stood in the file's place and was replaced. It led here, where nothing has changed.
+    pub replaced_link: Option<PathBuf>,
     /// What the new file could not be given: `owner`, `group`, `ACL`, `times`, or an extended attribute's name.
     pub lost_attributes: Vec<String>,
 }

@@ -57,8 +57,8 @@ pub fn follow_links(path: &Path) -> io::Result<PathBuf> {
     Err(io::Error::other("there are too many links on the way to it"))
 }
 
-/// The newest backup of the missing file `path`, beside the place that it would have.
-pub fn backup_of_missing(path: &Path) -> Option<PathBuf> {
+/// The newest backup beside the place that `path` leads to, whether or not anything is there.
+pub fn backup_beside(path: &Path) -> Option<PathBuf> {
     latest_backup(&follow_links(path).ok()?)
 }
 

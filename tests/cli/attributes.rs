@@ -116,6 +116,15 @@ fn what_is_made_from_a_file_is_no_more_readable() {
 }
 
 #[test]
+fn one_open_shard_does_not_open_the_rest() {
+    let (folder, _) = split(5000);
+    (0..14).for_each(|i| folder.chmod(&format!("d/f.{i:03}"), if i == 0 { 0o644 } else { 0o640 }));
+    folder.remove("d/f.002");
+    ["shards join d -o out", "shards repair d"].iter().for_each(|line| _ = folder.run(line).exits(0));
+    assert_eq!(["out", "d/f.002"].map(|name| folder.access(name).mode), [0o640; 2]);
+}
+
+#[test]
 fn an_output_keeps_the_access_of_the_file_that_it_replaces() {
     let (folder, _) = protected(100);
     folder.write("out", "old");

@@ -220,14 +220,20 @@ fn a_kill_between_renames_loses_no_file() {
     let damaged = folder.spoil("f", 0..9);
     folder.run_under(&format!("SIGNAL_AT_RENAME=2 {}, NO_LINKS=1", Signal::KILL.as_raw()), "repair f");
     assert!(folder.read("f.keyeq-backup") == damaged);
-    folder.run("verify f").exits(1).prints("a backup of the missing file is beside it");
+    folder.run("verify f").exits(1).prints("a backup of the file is beside it");
 
     let (folder, _) = split(10_000);
     let before = contents(&folder);
     folder.run_under(&format!("SIGNAL_AT_RENAME=4 {}, NO_LINKS=1", Signal::KILL.as_raw()), SPLIT_AGAIN);
     let after = contents(&folder);
     assert!(before.iter().all(|(old, _)| after.iter().any(|(bytes, _)| bytes == old)));
-    folder.run("shards check d").exits(3).prints("a backup of the missing shard is beside it");
+    folder.run("shards check d").exits(3).prints("a backup of the shard is beside it");
+
+    let (folder, _) = split(10_000);
+    folder.write("f", random(10_001));
+    let line = "shards split --data 10 --parity 4 f -o d --force";
+    folder.run_under(&format!("SIGNAL_AT_RENAME=8 {}", Signal::KILL.as_raw()), line);
+    folder.run("shards check d").exits(1).prints("beside it: d/f.006.keyeq-backup");
 }
 
 #[test]

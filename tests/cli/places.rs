@@ -106,7 +106,7 @@ fn a_strangers_folder_cannot_choose_what_is_made_outside_it() {
     let (folder, _) = split(10_000);
     folder.remove("d/f.003");
     folder.link("d/f.003", "../.profile");
-    folder.run("shards repair d").exits(0);
+    folder.run("shards repair d").exits(0).prints("has replaced a link; ../.profile");
     assert_eq!(folder.names("."), ["d", "f"]);
 }
 

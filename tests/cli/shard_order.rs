@@ -89,6 +89,18 @@ fn a_swap_is_told_from_damage_beside_it() {
     assert_eq!(stripe.refusal(&stripe.swapped(2, 11)), stripe.names.join(" "));
 }
 
+/// In 4+2, swapping shards 2 and 5 gives a stripe whose shard 3 is corrupt throughout.
+#[test]
+fn a_swap_does_not_pass_for_more_damage_to_a_damaged_shard() {
+    let stripe = Stripe::new(&random(80_000), 4, 2, "vandermonde");
+    stripe.folder.spoil(&stripe.names[3], 1000..1008);
+    let advised = stripe.refusal(&stripe.swapped(2, 5));
+    let check = |names: &str| stripe.folder.run(&format!("shards check {} {names}", stripe.options)).exits(3);
+    [advised, stripe.names.join(" ")]
+        .iter()
+        .for_each(|names| _ = check(names).prints("corrupt at bytes 1000-1007"));
+}
+
 #[test]
 fn a_shells_order_is_put_right_where_the_data_tells_little() {
     let mut stripe = Stripe::new(&[random(3000), vec![0; 7000]].concat(), 10, 4, "vandermonde");
@@ -113,7 +125,7 @@ fn damage_that_looks_like_a_move_is_still_mended() {
         &|| {
             [(0, &second, &first), (1, &first, &second)]
                 .iter()
-                .for_each(|(i, start, end)| folder.write(&names[*i], [&start[..900], &end[900..]].concat()))
+                .for_each(|(i, start, end)| folder.write(&names[*i], [&start[..400], &end[400..]].concat()))
         },
         &|| {
             folder.write(&names[0], [0; 1000]);

@@ -195,10 +195,7 @@ fn every_replaced_bare_shard_is_kept() {
     assert_eq!(folder.names("d").len(), 16 + 2);
 
     folder.remove("d/f.012");
-    folder
-        .run("shards check d")
-        .exits(3)
-        .prints("a backup of the missing shard is beside it: d/f.012.keyeq-backup");
+    folder.run("shards check d").exits(3).prints("a backup of the shard is beside it: d/f.012.keyeq-backup");
 }
 
 /// Jerasure's parity for 2+2 is a + b, and a + 143 · b.

@@ -149,6 +149,10 @@ fn apple_double_files_are_passed_over() {
     ["._f", "._f.keyeq"].iter().for_each(|name| folder.write(name, b"\0\x05\x16\x07"));
     folder.run("protect .").exits(0).says("1 file (1 already");
     assert_eq!(folder.run("repair .").exits(0).text(), "1 file: 1 intact\n");
+    folder.write("._mine", random(1000));
+    folder.run("protect ._mine").exits(0);
+    folder.spoil("._mine", 0..1);
+    folder.run("verify .").exits(3).prints("._mine: repairable");
 }
 
 #[test]
@@ -156,11 +160,7 @@ fn a_missing_file_points_to_its_backup() {
     let (folder, _) = protected(50_000);
     folder.rename("f", "f.keyeq-backup");
     for line in ["verify f", "repair ."] {
-        folder
-            .run(line)
-            .exits(1)
-            .prints("a backup of the missing file is beside it")
-            .prints("f.keyeq-backup");
+        folder.run(line).exits(1).prints("a backup of the file is beside it").prints("f.keyeq-backup");
     }
     assert_eq!(folder.run("verify f --json").json()["files"][0]["earlier_backup"], "f.keyeq-backup");
     folder.run("protect f").exits(2).says("f.keyeq-backup is a backup of it");
@@ -200,6 +200,7 @@ fn bad_usage_is_named() {
         ("protect f --redundancy 0", "from 1 to 100"),
         ("protect f --sidecar f --force", "name another"),
         ("repair f -o f.keyeq", "name another"),
+        ("repair f -o new/", "name of a folder"),
         ("repair f g -o out", "one file"),
     ] {
         folder.run(line).exits(2).says(cause);

@@ -51,10 +51,16 @@ impl Attributes {
         }
     }
 
-    /// Without the rights of others that `limit` withholds.
+    /// Without the bits for group and others that `limit`'s mode lacks.
     #[must_use]
     pub fn limited_by(self, limit: &Self) -> Self {
         Self { access: self.access.limited_by(&limit.access), ..self }
+    }
+
+    /// Narrowed until it [is as private as](Self::is_as_private_as) `other`.
+    #[must_use]
+    pub fn narrowed_to(self, other: &Self) -> Self {
+        Self { access: self.access.narrowed_to(&other.access), ..self }
     }
 
     /// Whether no one may read this file who may not read one with the attributes `other`.

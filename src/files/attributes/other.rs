@@ -29,6 +29,10 @@ impl Access {
         self
     }
 
+    pub fn narrowed_to(self, _: &Self) -> Self {
+        self
+    }
+
     pub fn is_as_private_as(&self, _: &Self) -> bool {
         true
     }

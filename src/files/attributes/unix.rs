@@ -80,9 +80,17 @@ impl Access {
         Self { mode: self.mode & (limit.mode | !GROUP_AND_OTHERS), ..self }
     }
 
+    pub fn narrowed_to(self, other: &Self) -> Self {
+        Self { mode: self.mode & (self.mode_within(other) | !GROUP_AND_OTHERS), ..self }
+    }
+
     pub fn is_as_private_as(&self, other: &Self) -> bool {
-        let allowed = other.safe_mode(self.group == other.group, self.acl_entries() == other.acl_entries());
-        self.mode & 0o044 & !allowed == 0
+        self.mode & 0o044 & !self.mode_within(other) == 0
+    }
+
+    /// The widest mode with which this group and ACL give no one more than `other` does.
+    fn mode_within(&self, other: &Self) -> u32 {
+        other.safe_mode(self.group == other.group, self.acl_entries() == other.acl_entries())
     }
 
     /// The ACLs, less what the mode says too: the entries of the owner, the mask and the others.

@@ -27,17 +27,31 @@ type Order = Vec<usize>;
 pub fn better_order(stripe: &Stripe, listed: &Findings) -> Result<Option<Vec<PathBuf>>, FileError> {
     let Some(first_damage) = listed.first_damage else { return Ok(None) };
     let sample = Sample::read(stripe, first_damage)?;
-    let listed_damage = if listed.failure.is_none() { listed.corrupt().len() } else { usize::MAX };
     for order in sample.proposals(&by_name(&stripe.paths)).into_iter().take(MAX_TRIALS) {
         let paths = Vec::from_iter(order.iter().map(|&index| stripe.paths[index].clone()));
         let reordered =
             Stripe::open(stripe.code.clone(), paths, &stripe.progress)?.with_shard_len(stripe.shard_len);
         let findings = reordered.mend(|_, _| Ok(()))?;
-        if findings.failure.is_none() && findings.margin > 0 && findings.corrupt().len() < listed_damage {
+        if needs_less(&findings, listed) {
             return Ok(Some(reordered.paths));
         }
     }
     Ok(None)
+}
+
+/// Two shards swapped can pass for a third that is corrupt throughout. So beside slight damage to
+/// another, only the bytes tell the orders apart.
+fn needs_less(reordered: &Findings, listed: &Findings) -> bool {
+    let bytes = |findings: &Findings| {
+        findings.wrong.iter().flatten().map(|range| range.end - range.start).sum::<u64>()
+    };
+    match (&reordered.failure, &listed.failure) {
+        (Some(_), _) => false,
+        (None, Some(_)) => reordered.margin > 0,
+        (None, None) => {
+            reordered.corrupt().len() < listed.corrupt().len() || 2 * bytes(reordered) < bytes(listed)
+        }
+    }
 }
 
 /// With numbers compared as numbers, where a shell puts 10 before 2.
@@ -79,20 +93,24 @@ impl<'a> Sample<'a> {
         (0..self.shards.len()).filter(|&index| self.shards[index].is_some()).collect()
     }
 
-    /// The first `width` columns in `order`, mended; and how many shards were corrupt.
-    fn mend(&self, order: &[usize], width: usize) -> Option<(Vec<Vec<u8>>, usize)> {
+    /// The first `width` columns in `order`, mended.
+    fn mend(&self, order: &[usize], width: usize) -> Option<Vec<Vec<u8>>> {
         let columns = |&index: &usize| {
             self.shards[index].as_ref().map_or(vec![0; width], |bytes| bytes[..width].to_vec())
         };
         let mut shards = Vec::from_iter(order.iter().map(columns));
         let missing =
             Vec::from_iter((0..order.len()).filter(|&position| self.shards[order[position]].is_none()));
-        let corrupt = self.code.repair(&mut shards, &missing).ok()?.corrupt().len();
-        Some((shards, corrupt))
+        self.code.repair(&mut shards, &missing).ok()?;
+        Some(shards)
     }
 
+    /// How many bytes mending changes.
     fn damage(&self, order: &[usize], width: usize) -> usize {
-        self.mend(order, width).map_or(usize::MAX, |(_, corrupt)| corrupt)
+        let Some(mended) = self.mend(order, width) else { return usize::MAX };
+        let pairs =
+            order.iter().zip(&mended).flat_map(|(&index, new)| self.shards[index].iter().flatten().zip(new));
+        pairs.filter(|(old, new)| old != new).count()
     }
 
     /// Orders that fit the sample better than the list does, the likeliest first.
@@ -121,7 +139,7 @@ impl<'a> Sample<'a> {
 
     /// A shard that mending would replace belongs where mending puts its very bytes.
     fn by_mending(&self, listed: &[usize], by_name: &[usize]) -> Option<Order> {
-        let (mended, _) = self.mend(listed, self.width)?;
+        let mended = self.mend(listed, self.width)?;
         let belongs_at =
             |index: usize, position: usize| self.shards[index].as_ref() == Some(&mended[position]);
         let mut placed =

@@ -9,7 +9,7 @@ use blake3::{Hash, Hasher};
 use rayon::prelude::*;
 
 use super::folder::Found;
-use crate::files::place::backup_of_missing;
+use crate::files::place::backup_beside;
 use crate::files::{Attributes, FileError, FileNotes, InputFile, Progress};
 use crate::shards::{ShardCode, ShardError, changed_span};
 
@@ -110,11 +110,13 @@ impl Stripe {
         self.found.iter().filter_map(Found::file)
     }
 
-    /// For a file that is made from the shards.
+    /// For a file that is made from the shards: no more readable than any of them.
     pub fn derived_attributes(&self) -> Result<Option<Attributes>, FileError> {
-        // A link may lead to any file at all.
-        let model = self.files().min_by_key(|file| file.path().is_symlink());
-        model.map(|file| Ok(file.attributes()?.for_derived_file())).transpose()
+        // The owner is a real file's if there is one, since a link may lead to any file at all.
+        let Some(model) = self.files().min_by_key(|file| file.path().is_symlink()) else { return Ok(None) };
+        let narrow =
+            |attributes: Attributes, file: &InputFile| Ok(attributes.narrowed_to(&file.attributes()?));
+        self.files().try_fold(model.attributes()?.for_derived_file(), narrow).map(Some)
     }
 
     /// What reading has brought to light of each shard.
@@ -123,7 +125,7 @@ impl Stripe {
             let mut notes = FileNotes::default();
             match found {
                 Found::File(file) => notes.unreadable = file.unreadable(),
-                Found::Missing => notes.earlier_backup = backup_of_missing(path),
+                Found::Missing => notes.earlier_backup = backup_beside(path),
                 Found::Unreadable => notes.unreadable.push(0..self.shard_len.max(1)),
             }
             notes

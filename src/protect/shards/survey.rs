@@ -10,7 +10,7 @@ use super::manifest::Manifest;
 use super::order::better_order;
 use super::stripe::{Findings, Stripe};
 use super::{SetError, SetReport, ShardFile};
-use crate::files::place::Identity;
+use crate::files::place::{Identity, backup_beside};
 use crate::files::{FileError, FileNotes, InputFile, NewFile, Progress, commit};
 use crate::protect::{Condition, ProtectError};
 use crate::shards::{ShardCode, ShardError};
@@ -129,7 +129,11 @@ impl Survey {
 
     pub fn report(&self, findings: &Findings) -> SetReport {
         let has_failed = findings.failure.is_some();
-        let describe = |(shard, notes): (usize, FileNotes)| {
+        let describe = |(shard, mut notes): (usize, FileNotes)| {
+            // A kill amid the renames of a split leaves the shards that it had replaced there.
+            if has_failed && self.mismatched.contains(&shard) {
+                notes.earlier_backup = backup_beside(&self.stripe.paths[shard]);
+            }
             let is_missing = findings.missing.contains(&shard);
             let ranges = findings.wrong.get(shard).filter(|_| !has_failed).cloned().unwrap_or_default();
             ShardFile {

@@ -16,7 +16,7 @@ pub fn lines(notes: &FileNotes, noun: &str) -> Vec<String> {
         ));
     }
     if let Some(backup) = &notes.earlier_backup {
-        lines.push(format!("a backup of the missing {noun} is beside it: {}", to_text(backup)));
+        lines.push(format!("a backup of the {noun} is beside it: {}", to_text(backup)));
     }
     if let Some(backup) = &notes.backup {
         lines.push(format!("the replaced {noun} is kept as {}", to_text(backup)));
@@ -25,6 +25,12 @@ pub fn lines(notes: &FileNotes, noun: &str) -> Vec<String> {
         lines.push(format!(
             "the {noun}'s damaged bytes remain under {}",
             count(notes.other_links, "other hard link")
+        ));
+    }
+    if let Some(target) = &notes.replaced_link {
+        lines.push(format!(
+            "the new {noun} has replaced a link; {}, where that led, is untouched",
+            to_text(target)
         ));
     }
     if !notes.lost_attributes.is_empty() {
@@ -39,5 +45,6 @@ pub fn add_to(entry: &mut Value, notes: &FileNotes) {
     entry["earlier_backup"] = json!(notes.earlier_backup.as_deref().map(to_text));
     entry["backup"] = json!(notes.backup.as_deref().map(to_text));
     entry["other_links"] = json!(notes.other_links);
+    entry["replaced_link"] = json!(notes.replaced_link.as_deref().map(to_text));
     entry["lost_attributes"] = json!(notes.lost_attributes);
 }

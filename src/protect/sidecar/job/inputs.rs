@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::Solver;
-use crate::files::place::{backup_of_missing, look_at};
+use crate::files::place::{backup_beside, look_at};
 use crate::files::{Attributes, InputFile, Progress, cannot};
 use crate::protect::sidecar::diagnosis::Diagnosis;
 use crate::protect::sidecar::reader::read_header;
@@ -54,7 +54,7 @@ impl<'a> Inputs<'a> {
     pub fn annotate(&self, mut report: FileReport) -> FileReport {
         match &self.file {
             Some(file) => report.notes.unreadable = file.unreadable(),
-            None => report.notes.earlier_backup = backup_of_missing(self.path),
+            None => report.notes.earlier_backup = backup_beside(self.path),
         }
         report.sidecar_notes.unreadable = self.sidecar.unreadable();
         report

@@ -8,12 +8,13 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::reader::read_header;
 use super::{FileReport, ProtectError, Protection};
 use crate::Solver;
 use crate::files::names::{is_leftover, with_suffix};
 use crate::files::place::is_same;
 use crate::files::threads::within_memory_limit;
-use crate::files::{Progress, cannot};
+use crate::files::{InputFile, Progress, cannot};
 
 const SIDECAR_SUFFIX: &str = ".keyeq";
 
@@ -96,6 +97,12 @@ impl Job {
     pub fn is_own_file(path: &Path) -> bool {
         let name = path.file_name().unwrap_or_default();
         name.as_encoded_bytes().ends_with(SIDECAR_SUFFIX.as_bytes()) || is_leftover(path)
+    }
+
+    /// Whether what stands in the sidecar's place is one.
+    #[doc(hidden)]
+    pub fn has_sidecar(&self) -> bool {
+        InputFile::open(&self.sidecar).is_ok_and(|sidecar| read_header(&sidecar).is_ok())
     }
 
     /// Writes the sidecar, unless the very same is there and is no more readable than the file. The

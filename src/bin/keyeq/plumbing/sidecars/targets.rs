@@ -40,6 +40,11 @@ fn owner(path: &Path) -> Option<PathBuf> {
     (path.extension()? == "keyeq" && !with_suffix(path, ".keyeq").exists()).then(|| path.with_extension(""))
 }
 
+/// Whether it is macOS's, to be passed over. A file so named that someone has protected is not.
+fn is_apples(path: &Path) -> bool {
+    is_apple_double(path) && !Job::new(owner(path).as_deref().unwrap_or(path)).has_sidecar()
+}
+
 impl Targets {
     pub fn is_one_file(&self) -> bool {
         matches!(&self.paths[..], [path] if !path.is_dir())
@@ -77,7 +82,7 @@ impl Targets {
             for entry in WalkDir::new(path).sort_by_file_name() {
                 match entry {
                     Err(problem) => problems.push(problem.to_string()),
-                    Ok(entry) if !entry.file_type().is_file() || is_apple_double(entry.path()) => {}
+                    Ok(entry) if !entry.file_type().is_file() || is_apples(entry.path()) => {}
                     Ok(entry) if !Job::is_own_file(entry.path()) => add(entry.into_path(), true),
                     Ok(entry) => owner(entry.path())
                         .filter(|file| by_sidecar && !file.is_symlink())

@@ -147,6 +147,7 @@ fn details(path: &Path, report: &FileReport, output: Option<&Path>) -> Vec<Strin
     }
     if condition == Condition::Unrepairable
         && report.found_len() > 0
+        && report.notes().unreadable.is_empty()
         && report.untrusted().first() == Some(&(0..report.expected_len()))
     {
         lines.push(
