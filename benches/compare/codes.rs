@@ -1,10 +1,7 @@
 //! Reed–Solomon and BCH words, one to a call.
 
-use std::hint::black_box;
-
 use keyeq::faults::{Channel, FaultKind, Rng};
 use keyeq::field::{Backend, Gf256, Gf65536};
-use keyeq::trace::Trace;
 use keyeq::{AnyCode, Bch, ReedSolomon, Solver};
 
 use crate::table::{Row, Table};
@@ -42,8 +39,8 @@ impl Sample {
         Self { messages, received, erasures }
     }
 
-    fn row<'a>(&self, name: impl Into<String>, peer: &'a str, goal: impl Into<Option<f64>>) -> Row<'a> {
-        Row { name: name.into(), peer, goal: goal.into(), bytes: Some(self.messages.len()) }
+    fn row<'a>(&self, name: impl Into<String>, peer: &'a str) -> Row<'a> {
+        Row { name: name.into(), peer, bytes: Some(self.messages.len()) }
     }
 
     /// Each word is copied to where its message belongs and mended there, as the peers copy theirs.
@@ -74,36 +71,31 @@ fn rs_255_223(backend: Backend) -> ReedSolomon {
 pub fn compare(table: &mut Table) {
     for (prefix, backend) in vector_backends() {
         let code = rs_255_223(backend);
-        encode(table, &format!("{prefix}RS(255,223) encode"), &code, 25.0);
-        for (load, errors, erasures, goal) in [
-            ("clean", 0, 0, 40.0),
-            ("2 errors", 2, 0, 25.0),
-            ("16 errors", 16, 0, 15.0),
-            ("32 erasures", 0, 32, 10.0),
-        ] {
-            decode(table, &format!("{prefix}RS(255,223) {load}"), &code, (errors, erasures), goal);
+        encode(table, &format!("{prefix}RS(255,223) encode"), &code);
+        for (load, errors, erasures) in
+            [("clean", 0, 0), ("2 errors", 2, 0), ("16 errors", 16, 0), ("32 erasures", 0, 32)]
+        {
+            decode(table, &format!("{prefix}RS(255,223) {load}"), &code, (errors, erasures));
         }
         bulk(table, prefix, backend);
     }
     let code = rs_255_223(Backend::best());
-    decode(table, "RS(26,19) 3 errors", &ReedSolomon::new(26, 19).unwrap(), (3, 0), 5.0);
-    decode(table, "RS(32,28) 2 errors", &ReedSolomon::new(32, 28).unwrap(), (2, 0), 5.0);
+    decode(table, "RS(26,19) 3 errors", &ReedSolomon::new(26, 19).unwrap(), (3, 0));
+    decode(table, "RS(32,28) 2 errors", &ReedSolomon::new(32, 28).unwrap(), (2, 0));
     solvers(table, &code);
-    tracing(table, &code);
 
     let scalar = rs_255_223(Backend::scalar());
-    encode(table, "scalar RS(255,223) encode", &scalar, 1.0);
-    decode(table, "scalar RS(255,223) clean", &scalar, (0, 0), 1.0);
-    decode(table, "scalar RS(255,223) 16 errors", &scalar, (16, 0), 1.0);
+    encode(table, "scalar RS(255,223) encode", &scalar);
+    decode(table, "scalar RS(255,223) clean", &scalar, (0, 0));
+    decode(table, "scalar RS(255,223) 16 errors", &scalar, (16, 0));
 
-    construction(table);
     kp4(table);
     for (m, t, len) in [(13, 8, 512), (14, 24, 1024), (14, 40, 1024)] {
         bch(table, m, t, len);
     }
 }
 
-fn encode(table: &mut Table, name: &str, code: &ReedSolomon, goal: f64) {
+fn encode(table: &mut Table, name: &str, code: &ReedSolomon) {
     let (sample, n, k) =
         (Sample::new(&code.clone().into(), WORDS, 0, 0), code.word_len(), code.message_len());
     let ours = || {
@@ -117,10 +109,10 @@ fn encode(table: &mut Table, name: &str, code: &ReedSolomon, goal: f64) {
         (out, seconds)
     };
     let theirs = || peer("rust-peers", &format!("fec-encode {n} {k}"), &sample.messages);
-    table.compare(sample.row(name, "fec", goal), &sample.received, ours, theirs);
+    table.compare(sample.row(name, "fec"), &sample.received, ours, theirs);
 }
 
-fn decode(table: &mut Table, name: &str, code: &ReedSolomon, (errors, erasures): (usize, usize), goal: f64) {
+fn decode(table: &mut Table, name: &str, code: &ReedSolomon, (errors, erasures): (usize, usize)) {
     let (sample, n, k) =
         (Sample::new(&code.clone().into(), WORDS, errors, erasures), code.word_len(), code.message_len());
     let records = sample.received.chunks(n).zip(&sample.erasures);
@@ -129,7 +121,7 @@ fn decode(table: &mut Table, name: &str, code: &ReedSolomon, (errors, erasures):
         .collect();
     let theirs = || peer("rust-peers", &format!("fec-decode {n} {k} {erasures}"), &input);
     table.compare(
-        sample.row(name, "fec", goal),
+        sample.row(name, "fec"),
         &sample.messages,
         || sample.decode_rs(code, Solver::default()),
         theirs,
@@ -140,33 +132,11 @@ fn solvers(table: &mut Table, code: &ReedSolomon) {
     for errors in [2, 16] {
         let sample = Sample::new(&code.clone().into(), WORDS, errors, 0);
         for solver in [Solver::Euclid, Solver::Mills] {
-            let row =
-                sample.row(format!("RS(255,223) {errors} errors, {solver}"), "our berlekamp-massey", 0.5);
+            let row = sample.row(format!("RS(255,223) {errors} errors, {solver}"), "our berlekamp-massey");
             let baseline = || sample.decode_rs(code, Solver::BerlekampMassey);
             table.compare(row, &sample.messages, || sample.decode_rs(code, solver), baseline);
         }
     }
-}
-
-/// The hooks cost a decode that is not traced nothing, even in a program that also traces.
-fn tracing(table: &mut Table, code: &ReedSolomon) {
-    let any = code.clone().into();
-    let sample = Sample::new(&any, WORDS, 16, 0);
-    for solver in Solver::ALL {
-        let row =
-            sample.row(format!("RS(255,223) 16 errors, {solver}, untraced"), "ours without hooks", None);
-        let without_hooks = || peer("untraced", solver.name(), &sample.received);
-        table.compare(row, &sample.messages, || sample.decode_rs(code, solver), without_hooks);
-    }
-    let traced = || {
-        sample.decode(code.message_len(), |word, _| {
-            let trace =
-                Trace::record(&any, &Vec::from_iter(word.iter().map(|&byte| byte.into())), &[], &[]).unwrap();
-            word.iter_mut().zip(trace.outcome.unwrap()).for_each(|(byte, symbol)| *byte = symbol as u8);
-        })
-    };
-    let row = sample.row("RS(255,223) 16 errors, traced", "ours untraced", None);
-    table.compare(row, &sample.messages, traced, || sample.decode_rs(code, Solver::default()));
 }
 
 fn bulk(table: &mut Table, prefix: &str, backend: Backend) {
@@ -203,40 +173,17 @@ fn bulk(table: &mut Table, prefix: &str, backend: Backend) {
     let their_stream = Vec::from_iter(sample.messages.chunks(223).flat_map(block));
     let theirs = || peer("rust-peers", "libtoa-encode", &sample.messages);
     table.compare_each(
-        sample.row(format!("{prefix}RS(255,223) stream encode"), "libtoa", 3.0),
+        sample.row(format!("{prefix}RS(255,223) stream encode"), "libtoa"),
         [&sample.received, &their_stream],
         || stream(&encode),
         theirs,
     );
     let theirs = || peer("rust-peers", "libtoa-decode", &their_stream);
     table.compare(
-        sample.row(format!("{prefix}RS(255,223) stream, clean"), "libtoa", 3.0),
+        sample.row(format!("{prefix}RS(255,223) stream, clean"), "libtoa"),
         &sample.messages,
         || stream(&decode),
         theirs,
-    );
-}
-
-/// What a QR reader pays if it builds field, code and decoder for every block.
-fn construction(table: &mut Table) {
-    let code = ReedSolomon::new(26, 19).unwrap();
-    let sample = Sample::new(&code.clone().into(), WORDS, 3, 0);
-    let per_word = |(answer, seconds): Timed| (answer, seconds / WORDS as f64);
-    let afresh = || {
-        sample
-            .decode(19, |word, _| assert!(black_box(ReedSolomon::new(26, 19).unwrap()).decode(word).is_ok()))
-    };
-    let row = Row {
-        name: "RS(26,19) built anew for one block".into(),
-        peer: "ours, reused",
-        goal: None,
-        bytes: None,
-    };
-    table.compare(
-        row,
-        &sample.messages,
-        || per_word(afresh()),
-        || per_word(sample.decode_rs(&code, Solver::default())),
     );
 }
 
@@ -258,7 +205,7 @@ fn kp4(table: &mut Table) {
         (bytes(&words), seconds)
     };
     let theirs = || peer("c-peers", "libfec-kp4", &bytes(&received));
-    table.compare(sample.row("KP4 15 errors", "libfec", 5.0), &bytes(&symbols(&sent.received)), ours, theirs);
+    table.compare(sample.row("KP4 15 errors", "libfec"), &bytes(&symbols(&sent.received)), ours, theirs);
 }
 
 fn bch(table: &mut Table, m: u32, t: usize, len: usize) {
@@ -277,20 +224,20 @@ fn bch(table: &mut Table, m: u32, t: usize, len: usize) {
         (out, seconds)
     };
     let theirs = || peer("c-peers", &format!("bch-encode {m} {t} {len}"), &sample.messages);
-    table.compare(sample.row(format!("{name}, encode"), "Linux", 3.0), &eccs, || encode(&code), theirs);
+    table.compare(sample.row(format!("{name}, encode"), "Linux"), &eccs, || encode(&code), theirs);
 
     if t == 24 {
         let field = Gf65536::new(m).unwrap().with_backend(Backend::scalar());
         let portable = Bch::builder(field, t).message_bits(8 * len).build().unwrap();
         table.compare(
-            sample.row(format!("{name}, encode"), "ours without unsafe", None),
+            sample.row(format!("{name}, encode"), "ours without unsafe"),
             &eccs,
             || encode(&code),
             || encode(&portable),
         );
     }
 
-    for (load, errors, goal) in [("clean", 0, Some(5.0)), ("1 error", 1, None), ("t errors", t, Some(4.0))] {
+    for (load, errors) in [("clean", 0), ("1 error", 1), ("t errors", t)] {
         let (sample, mut decoder) = (Sample::new(&code.clone().into(), WORDS / 4, errors, 0), code.decoder());
         let ours = || {
             sample.decode(len, |block, _| {
@@ -299,6 +246,6 @@ fn bch(table: &mut Table, m: u32, t: usize, len: usize) {
             })
         };
         let theirs = || peer("c-peers", &format!("bch-decode {m} {t} {len}"), &sample.received);
-        table.compare(sample.row(format!("{name}, {load}"), "Linux", goal), &sample.messages, ours, theirs);
+        table.compare(sample.row(format!("{name}, {load}"), "Linux"), &sample.messages, ours, theirs);
     }
 }

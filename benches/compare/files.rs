@@ -41,28 +41,25 @@ pub fn compare(table: &mut Table) {
         fs::write(folder.join("file"), bytes).unwrap();
         fs::File::open(folder.join("file")).unwrap().sync_all().unwrap();
     };
-    let row = |work: &str, goal| Row {
-        name: format!("512 MiB file, {work}"),
-        peer: "par2",
-        goal: Some(goal),
-        bytes: None,
-    };
+    let row =
+        |work: &str| Row { name: format!("512 MiB file, {work}"), peer: "par2cmdline-turbo", bytes: None };
+    let par2 = &std::env::var("PAR2_TURBO").expect("run the comparisons through benches/run");
     lay(&bytes);
     let protect = |made: &str, program, arguments| {
         remove(folder, made);
         run(folder, program, arguments)
     };
     table.compare(
-        row("protect", 25.0),
+        row("protect"),
         &hash,
         || protect(".keyeq", KEYEQ, "protect file"),
-        || protect(".par2", "par2", "create -q -r10 file"),
+        || protect(".par2", par2, "create -q -r10 file"),
     );
     table.compare(
-        row("verify", 6.0),
+        row("verify"),
         &hash,
         || run(folder, KEYEQ, "verify file"),
-        || run(folder, "par2", "verify -q file.par2"),
+        || run(folder, par2, "verify -q file.par2"),
     );
     bytes[LEN / 3..][..LEN / 25].copy_from_slice(&random_bytes(LEN / 25));
     let repair = |program, arguments| {
@@ -70,9 +67,9 @@ pub fn compare(table: &mut Table) {
         run(folder, program, arguments)
     };
     table.compare(
-        row("repair a 4% burst", 10.0),
+        row("repair a 4% burst"),
         &hash,
         || repair(KEYEQ, "repair file"),
-        || repair("par2", "repair -q file.par2"),
+        || repair(par2, "repair -q file.par2"),
     );
 }

@@ -9,18 +9,18 @@ use crate::table::{Row, Table};
 use crate::timing::best_time;
 
 pub fn compare(table: &mut Table) {
-    for (name, p, len, goal) in [
-        ("recurrence, 10^5 terms mod 998244353", 998_244_353, 100_000, 1.5),
-        ("recurrence, 10^6 terms mod 998244353", 998_244_353, 1_000_000, 1.5),
-        ("recurrence, 10^6 bits", 2, 1_000_000, 0.34),
+    for (name, p, len) in [
+        ("recurrence, 10^5 terms mod 998244353", 998_244_353, 100_000),
+        ("recurrence, 10^6 terms mod 998244353", 998_244_353, 1_000_000),
+        ("recurrence, 10^6 bits", 2, 1_000_000),
     ] {
         if table.wants(name) {
-            recurrence(table, name, &PrimeField::new(p).unwrap(), len, goal);
+            recurrence(table, name, &PrimeField::new(p).unwrap(), len);
         }
     }
 }
 
-fn recurrence(table: &mut Table, name: &str, field: &PrimeField, len: usize, goal: f64) {
+fn recurrence(table: &mut Table, name: &str, field: &PrimeField, len: usize) {
     let (width, job) = if field.size() == 2 { (1, "ntl-binary") } else { (4, "ntl-prime") };
     let bytes = |numbers: &[u64]| {
         Vec::from_iter(numbers.iter().flat_map(|number| number.to_le_bytes().into_iter().take(width)))
@@ -43,6 +43,6 @@ fn recurrence(table: &mut Table, name: &str, field: &PrimeField, len: usize, goa
         let seconds = best_time(|| answer = Some(solve(&terms)));
         (bytes(answer.unwrap().register().minimal_polynomial(field).coefficients()), seconds)
     };
-    let row = Row { name: name.into(), peer: "NTL", goal: Some(goal), bytes: None };
+    let row = Row { name: name.into(), peer: "NTL", bytes: None };
     table.compare(row, &bytes(minimal.coefficients()), ours, || peer("c-peers", job, &bytes(&terms)));
 }

@@ -17,15 +17,20 @@ pub struct Table {
     best: HashMap<(String, String), [f64; 2]>,
     filters: Vec<String>,
     chart: Option<String>,
-    /// The rows that have a goal: name, peer, ratio and goal.
-    bars: Vec<(String, String, f64, f64)>,
+    /// The rows against other programs.
+    bars: Vec<Bar>,
+}
+
+struct Bar {
+    name: String,
+    peer: String,
+    ratio: f64,
 }
 
 /// What one row compares.
 pub struct Row<'a> {
     pub name: String,
     pub peer: &'a str,
-    pub goal: Option<f64>,
     /// The bytes of message that a run handles; without them, times are shown.
     pub bytes: Option<usize>,
 }
@@ -38,7 +43,7 @@ impl Table {
             .position(|arg| arg == "--chart")
             .and_then(|at| filters.drain(at..at + 2).next_back());
         println!("Backend: {}\n", keyeq::field::Backend::best());
-        println!("| work | keyeq | peer | peer's figure | ratio | goal |\n|---|--:|---|--:|--:|--:|");
+        println!("| work | keyeq | peer | peer's figure | ratio |\n|---|--:|---|--:|--:|");
         Self { all_cores: false, is_last_pass: false, best: HashMap::new(), filters, chart, bars: Vec::new() }
     }
 
@@ -75,27 +80,22 @@ impl Table {
                 assert!(answer == expected[side], "{}: {} is wrong", row.name, ["keyeq", row.peer][side]);
                 best[side] = best[side].min(seconds);
             }
-            if best[1] > 10.0 {
-                break;
-            }
         }
         if !self.is_last_pass {
             return;
         }
         let [our_figure, their_figure] = best.map(|seconds| match row.bytes {
             Some(bytes) => format!("{:.0} MB/s", bytes as f64 / seconds / 1e6),
-            None if seconds < 1e-3 => format!("{:.2} µs", seconds * 1e6),
             None => format!("{seconds:.3} s"),
         });
         let ratio = best[1] / best[0];
-        let goal = row.goal.map_or(String::new(), |goal| {
-            format!("{goal}×{}", if ratio < goal { " **missed**" } else { "" })
-        });
-        println!("| {} | {our_figure} | {} | {their_figure} | {ratio:.2}× | {goal} |", row.name, row.peer);
-        self.bars.extend(row.goal.map(|goal| (row.name, row.peer.into(), ratio, goal)));
+        println!("| {} | {our_figure} | {} | {their_figure} | {ratio:.2}× |", row.name, row.peer);
+        if !row.peer.starts_with("our") {
+            self.bars.push(Bar { name: row.name, peer: row.peer.into(), ratio });
+        }
     }
 
-    /// Draws each ratio as a bar on a log axis, with its goal as a tick.
+    /// Draws each ratio as a bar on a log axis.
     pub fn finish(self) {
         let Some(path) = self.chart else { return };
         let x = |ratio: f64| 470.0 + 150.0 * ratio.log10();
@@ -103,7 +103,7 @@ impl Table {
         let mut svg = format!(
             "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 900 {height}' font-family='sans-serif' font-size='12'>\n\
              <rect width='900' height='{height}' fill='white'/>\n\
-             <text x='10' y='16' font-weight='bold'>keyeq's speed over its peer's (log scale; a tick marks the goal)</text>\n"
+             <text x='10' y='16' font-weight='bold'>keyeq's speed over its peer's (log scale)</text>\n"
         );
         for decade in [1.0, 10.0, 100.0] {
             let (x, bottom) = (x(decade), height - 10);
@@ -111,16 +111,15 @@ impl Table {
                 "<path d='M{x} 42V{bottom}' stroke='#bbb'/><text x='{x}' y='38' text-anchor='middle'>{decade}×</text>\n"
             );
         }
-        for (i, (name, peer, ratio, goal)) in self.bars.iter().enumerate() {
-            let (y, colour) = (48 + 20 * i, if ratio < goal { "#d55e00" } else { "#0072b2" });
+        for (i, Bar { name, peer, ratio }) in self.bars.iter().enumerate() {
+            let (y, colour) = (48 + 20 * i, if *ratio < 1.0 { "#d55e00" } else { "#0072b2" });
             svg += &format!(
                 "<text x='10' y='{text}'>{name} <tspan fill='#666'>vs {peer}</tspan></text>\
-                 <path d='M{:.0} {middle}H{:.0}' stroke='{colour}' stroke-width='12'/><path d='M{:.0} {y}v16' stroke='black' stroke-width='2'/>\
+                 <path d='M{:.0} {middle}H{:.0}' stroke='{colour}' stroke-width='12'/>\
                  <text x='{:.0}' y='{text}'>{ratio:.2}×</text>\n",
                 x(1.0),
                 x(*ratio),
-                x(*goal),
-                x(ratio.max(*goal).max(1.0)) + 6.0,
+                x(ratio.max(1.0)) + 6.0,
                 text = y + 12,
                 middle = y + 8,
             );

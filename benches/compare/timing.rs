@@ -22,12 +22,13 @@ pub fn best_reported_time(mut run: impl FnMut() -> f64) -> f64 {
     best
 }
 
-/// Shards aligned to cache lines and staggered across cache sets, so that no contestant depends on
-/// the luck of its allocator.
+/// Shards at set places, so that no contestant depends on the luck of its allocator.
 pub struct Stripe {
     memory: Vec<u8>,
     len: usize,
     count: usize,
+    /// If not, they are aligned to cache lines and staggered across cache sets.
+    as_vecs: bool,
 }
 
 /// A stripe about the size of the second-level cache is as quick as its pages happen to fit there. A
@@ -41,21 +42,24 @@ impl Drop for Stripe {
 }
 
 impl Stripe {
-    const GAP: usize = 320;
+    const PAGE: usize = 4096;
 
-    pub fn new(bytes: &[u8], len: usize) -> Self {
+    pub fn new(bytes: &[u8], len: usize, as_vecs: bool) -> Self {
         let count = bytes.len() / len;
-        let mut stripe = Self { memory: vec![0; count * (len + Self::GAP) + 64], len, count };
+        let mut stripe =
+            Self { memory: vec![0; count * (len + Self::PAGE) + 2 * Self::PAGE], len, count, as_vecs };
         stripe.shards().into_iter().zip(bytes.chunks(len)).for_each(|(to, from)| to.copy_from_slice(from));
         stripe
     }
 
     pub fn shards(&mut self) -> Vec<&mut [u8]> {
-        let (start, len) = (self.memory.as_ptr().align_offset(64), self.len);
-        self.memory[start..]
-            .chunks_mut(len + Self::GAP)
-            .take(self.count)
-            .map(|slot| &mut slot[..len])
-            .collect()
+        // glibc puts 16 bytes before each `Vec`, and gives a large one pages of its own.
+        let (offset, gap) = match (self.as_vecs, self.len) {
+            (false, _) => (0, 320),
+            (true, ..0x2_0000) => (16, 16),
+            (true, _) => (16, Self::PAGE),
+        };
+        let (start, len) = (self.memory.as_ptr().align_offset(Self::PAGE) + offset, self.len);
+        self.memory[start..].chunks_mut(len + gap).take(self.count).map(|slot| &mut slot[..len]).collect()
     }
 }

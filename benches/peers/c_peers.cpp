@@ -4,9 +4,14 @@
 #include <NTL/GF2X.h>
 #include <NTL/lzz_pX.h>
 #include <dlfcn.h>
-#include <isa-l.h>
 extern "C" {
 #include <fec.h>
+
+// ISA-L comes without its headers.
+void gf_gen_cauchy1_matrix(unsigned char *matrix, int rows, int k);
+int gf_invert_matrix(unsigned char *matrix, unsigned char *inverse, int n);
+void ec_init_tables(int k, int rows, unsigned char *matrix, unsigned char *tables);
+void ec_encode_data(int len, int k, int rows, unsigned char *tables, unsigned char **data, unsigned char **coding);
 }
 
 #include <algorithm>
@@ -77,9 +82,10 @@ static double linux_bch(bool encode, int m, int t, size_t len, const Bytes &inpu
 }
 
 // All k + m shards of the Cauchy format. Rebuilds the first `lost`, or with none lost the parity.
-static double isal(int k, int m, int lost, const Bytes &input, Bytes &out) {
-    size_t len = input.size() / (k + m), stride = len + 320;  // spaced as in compare/timing.rs
-    uint8_t *stripe = (uint8_t *)aligned_alloc(64, stride * (k + m));
+static double isal(int k, int m, int lost, bool as_vecs, const Bytes &input, Bytes &out) {
+    // Placed as in compare/timing.rs.
+    size_t len = input.size() / (k + m), stride = len + (!as_vecs ? 320 : len < 128 << 10 ? 16 : 4096);
+    uint8_t *stripe = (uint8_t *)aligned_alloc(4096, (stride * (k + m) / 4096 + 2) * 4096) + (as_vecs ? 16 : 0);
     std::vector<uint8_t *> shards;
     for (int i = 0; i < k + m; i++) shards.push_back((uint8_t *)std::memcpy(stripe + i * stride, &input[i * len], len));
     Bytes matrix((k + m) * k), inverse(k * k), tables(32 * k * m);
@@ -121,7 +127,7 @@ int main(int argc, char **argv) {
     auto number = [&](int i) { return i + 2 < argc ? std::stoi(argv[i + 2]) : 0; };
     Bytes input(std::istreambuf_iterator<char>(std::cin), {}), out;
     double seconds = job == "libfec-kp4"   ? libfec_kp4(input, out)
-                     : job == "isal"       ? isal(number(0), number(1), number(2), input, out)
+                     : job == "isal"       ? isal(number(0), number(1), number(2), number(3), input, out)
                      : job == "ntl-prime"  ? ntl_prime(input, out)
                      : job == "ntl-binary" ? ntl_binary(input, out)
                                            : linux_bch(job == "bch-encode", number(0), number(1), number(2), input, out);

@@ -10,7 +10,7 @@ use libtoa::{ECCDecoder, ECCEncoder, ErrorCorrection, SimdOverride};
 mod timing;
 use timing::best_time;
 
-fn fec(job: &str, [n, k, erased]: [usize; 3], input: &[u8]) -> (Vec<u8>, f64) {
+fn fec(job: &str, [n, k, erased, _]: [usize; 4], input: &[u8]) -> (Vec<u8>, f64) {
     if job == "fec-encode" {
         let mut encoder = fec::reed_solomon::Encoder::new(0x11d, 0, 1, n - k);
         let mut out = vec![0; input.len() / k * n];
@@ -52,9 +52,9 @@ fn libtoa(job: &str, input: &[u8]) -> (Vec<u8>, f64) {
 }
 
 /// The input is all k + m shards, with zeros for the first `lost` and for any that the job computes.
-fn shards(job: &str, [k, m, lost]: [usize; 3], input: &[u8]) -> (Vec<u8>, f64) {
+fn shards(job: &str, [k, m, lost, as_vecs]: [usize; 4], input: &[u8]) -> (Vec<u8>, f64) {
     let len = input.len() / (k + m);
-    let mut stripe = timing::Stripe::new(input, len);
+    let mut stripe = timing::Stripe::new(input, len, as_vecs == 1);
     let mut shards = stripe.shards();
     let seconds = match job {
         "tape-encode" => {
