@@ -97,14 +97,14 @@ impl Field for PrimeField {
 
     fn inv(&self, a: &u64) -> Option<u64> {
         // Extended Euclid on magnitudes: the cofactors alternate in sign.
-        let (mut previous, mut current) = ((self.p, 0), (a % self.p, 1));
+        let (mut dividend, mut divisor, mut earlier_cofactor, mut cofactor) = (self.p, a % self.p, 0, 1);
         let mut negative = false;
-        while current.0 > 1 {
-            let quotient = previous.0 / current.0;
-            (previous, current) = (current, (previous.0 % current.0, previous.1 + quotient * current.1));
+        while divisor > 1 {
+            (earlier_cofactor, cofactor) = (cofactor, earlier_cofactor + dividend / divisor * cofactor);
+            (dividend, divisor) = (divisor, dividend % divisor);
             negative = !negative;
         }
-        (current.0 == 1).then_some(if negative { self.p - current.1 } else { current.1 })
+        (divisor == 1).then_some(if negative { self.p - cofactor } else { cofactor })
     }
 
     #[inline]

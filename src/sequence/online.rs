@@ -26,8 +26,15 @@ pub struct OnlineBerlekampMassey<F: Field> {
     terms: Vec<F::Elem>,
     /// Λ, as L + 1 coefficients.
     connection: Vec<F::Elem>,
-    /// The register before the last change of length, its discrepancy then, and the terms since.
-    fallback: (Vec<F::Elem>, F::Elem, usize),
+    fallback: Fallback<F::Elem>,
+}
+
+/// The register before the last change of length.
+#[derive(Clone, Debug)]
+struct Fallback<E> {
+    connection: Vec<E>,
+    discrepancy: E,
+    terms_since: usize,
 }
 
 impl<F: Field> OnlineBerlekampMassey<F> {
@@ -36,7 +43,7 @@ impl<F: Field> OnlineBerlekampMassey<F> {
         Self {
             terms: Vec::new(),
             connection: vec![field.one()],
-            fallback: (vec![field.one()], field.one(), 0),
+            fallback: Fallback { connection: vec![field.one()], discrepancy: field.one(), terms_since: 0 },
             field,
         }
     }
@@ -51,17 +58,17 @@ impl<F: Field> OnlineBerlekampMassey<F> {
             return Err(InputError::Term { position: terms.len() }.into());
         }
         terms.push(term);
-        fallback.2 += 1;
+        fallback.terms_since += 1;
         let products = connection.iter().zip(terms.iter().rev()).map(|(tap, term)| field.mul(tap, term));
         let discrepancy = products.fold(field.zero(), |sum, product| field.add(&sum, &product));
         if !field.is_zero(&discrepancy) {
             let length = connection.len() - 1;
             let failed = (2 * length < terms.len()).then(|| connection.clone());
             connection.resize(length.max(terms.len() - length) + 1, field.zero());
-            let factor = field.neg(&ratio(field, &discrepancy, &fallback.1));
-            field.mul_add(&mut connection[fallback.2..], &factor, &fallback.0);
+            let factor = field.neg(&ratio(field, &discrepancy, &fallback.discrepancy));
+            field.mul_add(&mut connection[fallback.terms_since..], &factor, &fallback.connection);
             if let Some(failed) = failed {
-                *fallback = (failed, discrepancy, 0);
+                *fallback = Fallback { connection: failed, discrepancy, terms_since: 0 };
             }
         }
         Ok(connection.len() - 1)

@@ -10,7 +10,7 @@ use core::cmp::Ordering;
 use core::ops::Range;
 
 use super::ShardError;
-use super::locate::{Fix, Locator};
+use super::locate::{Fix, Locator, Run};
 use crate::field::{Field, ratio};
 use crate::solver::multi_sequence;
 
@@ -47,7 +47,7 @@ impl Locator<'_> {
                 fixes.extend(own);
             } else {
                 self.check_loose_ends(&columns, &positions)?;
-                fixes.push(Fix::Stretch(Box::new((columns, positions))));
+                fixes.push(Fix::Stretch(Box::new(Run { columns, positions })));
             }
         }
         Ok(fixes)

@@ -19,9 +19,14 @@ const STREAK: usize = 8;
 pub(super) enum Fix {
     /// One of the `errors` errors in a column that was decoded alone.
     Byte { column: usize, position: u8, value: u8, errors: u8 },
-    /// Columns whose errors all lie in these positions, ascending.
     /// Boxed, since there may be millions of the other kind.
-    Stretch(Box<(Range<usize>, Vec<usize>)>),
+    Stretch(Box<Run>),
+}
+
+/// Columns whose errors all lie in these positions, ascending.
+pub(super) struct Run {
+    pub columns: Range<usize>,
+    pub positions: Vec<usize>,
 }
 
 pub(super) struct Locator<'a> {
@@ -71,7 +76,7 @@ impl<'a> Locator<'a> {
         let (residuals, radius) = (self.residuals, self.radius());
         let (mut fixes, mut next) = (Vec::new(), columns.start);
         // The latest columns that share at most `radius` bad shards, and where their fixes start.
-        let (mut shared, mut steady, mut streak_start) = (Vec::new(), 0, (columns.start, 0));
+        let (mut shared, mut steady, mut streak_start, mut fixes_before) = (Vec::new(), 0, columns.start, 0);
         while let Some(column) = residuals.next_dirty(next).filter(|&column| column < columns.end) {
             let errata = self
                 .decode_alone(column)
@@ -79,7 +84,7 @@ impl<'a> Locator<'a> {
             let fresh = errata.iter().filter(|erratum| !shared.contains(&erratum.position)).count();
             if shared.len() + fresh > radius {
                 shared.clear();
-                streak_start = (column, fixes.len());
+                (streak_start, fixes_before) = (column, fixes.len());
             }
             steady = if fresh == 0 { steady + 1 } else { 0 };
             for &Erratum { position, value, .. } in errata {
@@ -94,9 +99,9 @@ impl<'a> Locator<'a> {
                 let mut positions = core::mem::take(&mut shared);
                 positions.sort_unstable();
                 next = self.first_outside(&positions, next).map_or(columns.end, |end| end.min(columns.end));
-                fixes.truncate(streak_start.1);
-                fixes.push(Fix::Stretch(Box::new((streak_start.0..next, positions))));
-                (steady, streak_start) = (0, (next, fixes.len()));
+                fixes.truncate(fixes_before);
+                fixes.push(Fix::Stretch(Box::new(Run { columns: streak_start..next, positions })));
+                (steady, streak_start, fixes_before) = (0, next, fixes.len());
             }
         }
         Ok(fixes)
@@ -178,7 +183,7 @@ impl<'a> Locator<'a> {
                     report.margin = report.margin.min(checks - 2 * usize::from(errors));
                 }
                 Fix::Stretch(stretch) => {
-                    let (columns, positions) = &**stretch;
+                    let Run { columns, positions } = &**stretch;
                     report.margin = report.margin.min(checks - positions.len());
                     report.joint |= positions.len() > self.radius();
                     let entries: Vec<_> =

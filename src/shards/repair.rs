@@ -93,7 +93,7 @@ impl<'a> Repair<'a> {
             .filter(|ends| ends.len() == TILE + TAIL)?;
         let fixes = self.locator(&ends).locate(self.code.joint).ok()?;
         let [Fix::Stretch(stretch)] = &fixes[..] else { return None };
-        let corrupt = Vec::from_iter(stretch.1.iter().map(|&position| self.present[position]));
+        let corrupt = Vec::from_iter(stretch.positions.iter().map(|&position| self.present[position]));
         let sound = Vec::from_iter(self.present.iter().copied().filter(|shard| !corrupt.contains(shard)));
         let (base, checked) = sound.split_at(self.code.data_count());
         let (predictor, base, checked) =

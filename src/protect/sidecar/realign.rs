@@ -38,7 +38,7 @@ impl Aligned<'_> {
         for (block, start) in (first..).zip((0..len).step_by(block_len)) {
             let end = len.min(start + block_len);
             match pieces.last_mut() {
-                Some(piece) if self.shift(block) == self.shift(block - 1) => piece.0.end = end,
+                Some((range, _)) if self.shift(block) == self.shift(block - 1) => range.end = end,
                 _ => pieces
                     .push((start..end, self.shape.offset(block).saturating_add_signed(self.shift(block)))),
             }
@@ -96,13 +96,20 @@ fn unexplained(flagged: &[bool], shape: &Shape, size: u64) -> Vec<Range<u64>> {
     if flagged.contains(&true) { gaps } else { Vec::new() }
 }
 
+/// A lost block, known by its checksum and the next one's.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Pair {
+    checksums: [u32; 2],
+    block: usize,
+}
+
 struct Search<'a> {
     file: &'a dyn ReadAt,
     sidecar: &'a Sidecar<'a>,
     flagged: &'a mut [bool],
     shifts: Vec<i64>,
-    /// The checksums of a lost block and of the next one, and its number; sorted.
-    pairs: Vec<(u32, u32, usize)>,
+    /// Sorted.
+    pairs: Vec<Pair>,
     /// A bit for the low part of each first checksum.
     filter: Vec<u64>,
     roller: Roller,
@@ -113,14 +120,18 @@ impl<'a> Search<'a> {
     fn new(file: &'a dyn ReadAt, sidecar: &'a Sidecar<'a>, flagged: &'a mut [bool]) -> Self {
         let mut pairs = Vec::new();
         for block in (0..flagged.len() - 1).filter(|&block| flagged[block]) {
-            let [first, second] =
-                sidecar.tables.each_ref().map(|table| (table[block], table[block + 1], block));
+            let [first, second] = sidecar
+                .tables
+                .each_ref()
+                .map(|table| Pair { checksums: [table[block], table[block + 1]], block });
             pairs.extend([first].into_iter().chain((second != first).then_some(second)));
         }
         pairs.sort_unstable();
         let mut filter = vec![0; (pairs.len() / 4).next_power_of_two()];
         let mask = filter.len() - 1;
-        pairs.iter().for_each(|&(sum, ..)| filter[sum as usize >> 6 & mask] |= 1 << (sum & 63));
+        pairs.iter().for_each(|&Pair { checksums: [sum, _], .. }| {
+            filter[sum as usize >> 6 & mask] |= 1 << (sum & 63)
+        });
         let block_len = sidecar.header.shape.block_len;
         Self {
             file,
@@ -143,12 +154,14 @@ impl<'a> Search<'a> {
             if self.filter[first as usize >> 6 & (self.filter.len() - 1)] >> (first & 63) & 1 == 0 {
                 return None;
             }
-            let middle = self.pairs.partition_point(|&pair| pair < (first, second, near));
+            let middle =
+                self.pairs.partition_point(|&pair| pair < Pair { checksums: [first, second], block: near });
             let around = &self.pairs
                 [middle.saturating_sub(CANDIDATES / 2)..self.pairs.len().min(middle + CANDIDATES / 2)];
             let lost =
-                around.iter().filter(|pair| (pair.0, pair.1) == (first, second) && self.flagged[pair.2]);
-            let block = lost.map(|pair| pair.2).min_by_key(|&block| shape.offset(block).abs_diff(offset))?;
+                around.iter().filter(|pair| pair.checksums == [first, second] && self.flagged[pair.block]);
+            let block =
+                lost.map(|pair| pair.block).min_by_key(|&block| shape.offset(block).abs_diff(offset))?;
             Some((block, offset as i64 - shape.offset(block) as i64))
         })
     }

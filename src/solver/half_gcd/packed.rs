@@ -37,23 +37,34 @@ fn trimmed(mut words: Vec<u64>) -> Vec<u64> {
     words
 }
 
+/// One row of a leaf's matrix, with its residual.
+#[derive(Clone, Copy)]
+struct LeafRow {
+    residual: u64,
+    entries: [u128; 2],
+}
+
 impl Arithmetic for Packed {
     type Poly = Vec<u64>;
     const LEAF: usize = 64;
 
     fn leaf(&mut self, residuals: &[Vec<u64>; 2], count: usize, progress: &mut Progress) -> Matrix<Vec<u64>> {
-        let (mut row, mut pivot) = ((residuals[0][0], 1_u128, 0_u128), (residuals[1][0], 0_u128, 1_u128));
+        let mut row = LeafRow { residual: residuals[0][0], entries: [1, 0] };
+        let mut pivot = LeafRow { residual: residuals[1][0], entries: [0, 1] };
         for _ in 0..count {
-            let (before, mispredicted) = (row, row.0 & 1 == 1);
+            let (before, mispredicted) = (row, row.residual & 1 == 1);
             if mispredicted {
-                row = (row.0 ^ pivot.0, row.1 ^ pivot.1, row.2 ^ pivot.2);
+                row.residual ^= pivot.residual;
+                row.entries = [0, 1].map(|column| row.entries[column] ^ pivot.entries[column]);
             }
             if progress.step(mispredicted) {
                 pivot = before;
             }
-            (row.0, pivot.1, pivot.2) = (row.0 >> 1, pivot.1 << 1, pivot.2 << 1);
+            row.residual >>= 1;
+            pivot.entries = pivot.entries.map(|entry| entry << 1);
         }
-        [row.1, row.2, pivot.1, pivot.2].map(|entry| trimmed(vec![entry as u64, (entry >> 64) as u64]))
+        let ([a, b], [c, d]) = (row.entries, pivot.entries);
+        [a, b, c, d].map(|entry| trimmed(vec![entry as u64, (entry >> 64) as u64]))
     }
 
     fn advance(
