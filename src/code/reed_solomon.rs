@@ -126,7 +126,7 @@ fn parity_rows<F: FiniteField>(field: &F, feedback: &[F::Elem], k: usize) -> Tab
         row.copy_from_slice(&parity);
         symbol = field.zero();
     }
-    field.table(feedback.len(), entries)
+    Table::new(field, feedback.len(), entries)
 }
 
 impl ReedSolomon {

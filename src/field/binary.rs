@@ -4,10 +4,9 @@ use alloc::{sync::Arc, vec::Vec};
 use core::fmt;
 
 use super::logarithms::{Element, Logarithms};
-use super::table::{Portable, Vectorised};
-use super::{Backend, Field, FiniteField, RowPool, Table, run_on_heap};
+use super::{Backend, Field, FiniteField, RowPool, Table, TableLoops, run_on_heap};
 use crate::ParameterError;
-use crate::kernel::{LANES, Multiplier, PackedMatrix, PortableMatrix, RowTask};
+use crate::kernel::{GROUP, LANES, Multiplier, PackedMatrix, PortableMatrix, RowTask};
 
 /// GF(2^m), m ≤ 8, one element to a byte.
 pub type Gf256 = Gf2m<u8>;
@@ -219,17 +218,9 @@ impl<W: Element> Field for Gf2m<W> {
         }
     }
 
-    fn table(&self, columns: usize, entries: Vec<W>) -> Table<W> {
-        Table::Prepared(match self.multiplier.clone() {
-            Some(multiplier) => Arc::new(Vectorised {
-                matrix: PackedMatrix::new(self.backend, columns, &entries),
-                multiplier,
-            }),
-            None => Arc::new(Portable {
-                matrix: PortableMatrix::new(columns, &entries),
-                field_polynomial: self.polynomial,
-            }),
-        })
+    #[inline(always)]
+    fn table_loops(&self) -> impl TableLoops<W> {
+        self
     }
 
     #[inline]
@@ -239,6 +230,39 @@ impl<W: Element> Field for Gf2m<W> {
             None => Err(task),
         }
         .unwrap_or_else(|task| run_on_heap(self, pool, task))
+    }
+}
+
+impl<W: Element> TableLoops<W> for &Gf2m<W> {
+    fn prepare(&self, columns: usize, entries: Vec<W>) -> Table<W> {
+        match self.multiplier {
+            Some(_) => Table::Packed(PackedMatrix::new(self.backend, columns, &entries)),
+            None => Table::Portable(PortableMatrix::new(columns, &entries)),
+        }
+    }
+
+    #[inline]
+    fn combine(&self, table: &Table<W>, first_row: usize, scalars: &[W], out: &mut [W]) {
+        match (&self.multiplier, table) {
+            (Some(multiplier), Table::Packed(matrix)) => multiplier.combine(matrix, first_row, scalars, out),
+            (_, Table::Portable(matrix)) => matrix.combine(self.polynomial, first_row, scalars, out),
+            _ => unreachable!("a table is used with the field that prepared it"),
+        }
+    }
+
+    #[inline]
+    fn combine_columns(
+        &self,
+        matrix: &PackedMatrix,
+        scalars: [&[W]; 2],
+        columns: &[usize; GROUP],
+    ) -> Option<[[W; GROUP]; 2]> {
+        self.multiplier.as_ref()?.combine_columns(matrix, scalars, columns)
+    }
+
+    #[inline]
+    fn find_zeros(&self, matrix: &PackedMatrix, scalars: &[W], indices: &mut Vec<usize>) -> Option<()> {
+        self.multiplier.as_ref()?.find_zeros(matrix, scalars, indices)
     }
 }
 

@@ -37,6 +37,7 @@ pub(crate) use products::{Plans, Products};
 #[cfg(feature = "rational")]
 pub use rational::{Integer, NumberError, Rational, Rationals};
 pub(crate) use table::Table;
+use table::{NoLoops, TableLoops};
 
 /// Exact arithmetic. Implement the required methods, and every solver works on your field.
 ///
@@ -113,10 +114,11 @@ pub trait Field: Clone {
         self.mul(a, &ratio(self, b, c))
     }
 
-    /// Prepares a constant matrix, given row by row. The table carries the loops of `kernel::matrix`.
+    /// Products with constant matrices, by the loops of `kernel::matrix`.
     #[doc(hidden)]
-    fn table(&self, columns: usize, entries: Vec<Self::Elem>) -> Table<Self::Elem> {
-        Table::Plain { columns, entries }
+    #[inline(always)]
+    fn table_loops(&self) -> impl TableLoops<Self::Elem> {
+        NoLoops
     }
 
     /// Runs a solver on rows of at least `lanes` coefficients, which `kernel::rows` holds in registers.

@@ -1,11 +1,9 @@
 //! Constant matrices that many vectors are multiplied by.
 
-use alloc::{sync::Arc, vec::Vec};
-use core::fmt::Debug;
-use core::panic::RefUnwindSafe;
+use alloc::vec::Vec;
 
 use super::Field;
-use crate::kernel::{GROUP, Multiplier, PackedMatrix, PortableMatrix, Word};
+use crate::kernel::{GROUP, PackedMatrix, PortableMatrix};
 
 /// A matrix in the form that its field multiplies fastest.
 #[derive(Clone, Debug)]
@@ -17,65 +15,76 @@ pub enum Table<E> {
         /// Row by row.
         entries: Vec<E>,
     },
-    /// For a kernel.
-    Prepared(Arc<dyn Prepared<E>>),
+    /// For the vector kernels.
+    Packed(PackedMatrix),
+    /// For the portable kernel.
+    Portable(PortableMatrix<E>),
 }
 
-/// A matrix together with its loops. [`Table`]'s methods of the same names say what they do.
+/// A field's way to `kernel::matrix`. [`Table`]'s methods of the same names say what these do. The
+/// defaults are for a field that has none.
 #[allow(missing_docs, reason = "no user can name this")]
-pub trait Prepared<E>: Debug + Send + Sync + RefUnwindSafe {
-    fn combine(&self, first_row: usize, scalars: &[E], out: &mut [E]);
+pub trait TableLoops<E> {
+    fn prepare(&self, columns: usize, entries: Vec<E>) -> Table<E> {
+        Table::Plain { columns, entries }
+    }
 
-    fn combine_columns(&self, _scalars: [&[E]; 2], _columns: &[usize; GROUP]) -> Option<[[E; GROUP]; 2]> {
+    /// Gets only what `prepare` made, and no plain table.
+    fn combine(&self, _table: &Table<E>, _first_row: usize, _scalars: &[E], _out: &mut [E]) {}
+
+    fn combine_columns(
+        &self,
+        _matrix: &PackedMatrix,
+        _scalars: [&[E]; 2],
+        _columns: &[usize; GROUP],
+    ) -> Option<[[E; GROUP]; 2]> {
         None
     }
 
-    fn find_zeros(&self, _scalars: &[E], _indices: &mut Vec<usize>) -> Option<()> {
-        None
-    }
-
-    fn packed(&self) -> Option<&PackedMatrix> {
+    fn find_zeros(&self, _matrix: &PackedMatrix, _scalars: &[E], _indices: &mut Vec<usize>) -> Option<()> {
         None
     }
 }
+
+pub(super) struct NoLoops;
+
+impl<E> TableLoops<E> for NoLoops {}
 
 impl<E: Clone> Table<E> {
+    /// `entries` are given row by row.
+    pub(crate) fn new(field: &impl Field<Elem = E>, columns: usize, entries: Vec<E>) -> Self {
+        field.table_loops().prepare(columns, entries)
+    }
+
     /// Whether a matrix is small enough to keep (8 MiB once packed). Larger ones are recomputed.
     pub(crate) fn fits(rows: usize, columns: usize) -> bool {
         rows.saturating_mul(columns.next_multiple_of(16)).saturating_mul(2 * size_of::<E>()) <= 8 << 20
     }
 
-    #[inline]
-    fn prepared(&self) -> Option<&dyn Prepared<E>> {
-        if let Self::Prepared(matrix) = self { Some(&**matrix) } else { None }
-    }
-
     pub(crate) fn has_kernel(&self) -> bool {
-        self.prepared().is_some()
+        !matches!(self, Self::Plain { .. })
     }
 
-    /// The matrix, if it is laid out for a vector backend.
+    #[inline]
     pub(crate) fn packed(&self) -> Option<&PackedMatrix> {
-        self.prepared()?.packed()
+        if let Self::Packed(matrix) = self { Some(matrix) } else { None }
     }
 
     /// `out = Σ scalars[i] · row (first_row + i)`; spare length in `out` may be zeroed.
     #[inline]
-    pub(crate) fn combine<F: Field<Elem = E>>(
+    pub(crate) fn combine(
         &self,
-        field: &F,
+        field: &impl Field<Elem = E>,
         first_row: usize,
         scalars: &[E],
         out: &mut [E],
     ) {
-        match self {
-            Self::Prepared(matrix) => matrix.combine(first_row, scalars, out),
-            Self::Plain { columns, entries } => {
-                out[..*columns].fill(field.zero());
-                for (scalar, row) in scalars.iter().zip(entries[first_row * columns..].chunks(*columns)) {
-                    field.mul_add(out, scalar, row);
-                }
-            }
+        let Self::Plain { columns, entries } = self else {
+            return field.table_loops().combine(self, first_row, scalars, out);
+        };
+        out[..*columns].fill(field.zero());
+        for (scalar, row) in scalars.iter().zip(entries[first_row * columns..].chunks(*columns)) {
+            field.mul_add(out, scalar, row);
         }
     }
 
@@ -83,53 +92,21 @@ impl<E: Clone> Table<E> {
     #[inline]
     pub(crate) fn combine_columns(
         &self,
+        field: &impl Field<Elem = E>,
         scalars: [&[E]; 2],
         columns: &[usize; GROUP],
     ) -> Option<[[E; GROUP]; 2]> {
-        self.prepared()?.combine_columns(scalars, columns)
+        field.table_loops().combine_columns(self.packed()?, scalars, columns)
     }
 
     /// Appends the columns in which [`combine`](Self::combine) gives zero, if there is a quicker way than to look.
     #[inline]
-    pub(crate) fn find_zeros(&self, scalars: &[E], indices: &mut Vec<usize>) -> Option<()> {
-        self.prepared()?.find_zeros(scalars, indices)
-    }
-}
-
-/// For a vector backend.
-#[derive(Debug)]
-pub(super) struct Vectorised<W> {
-    pub matrix: PackedMatrix,
-    pub multiplier: Arc<Multiplier<W>>,
-}
-
-impl<W: Word> Prepared<W> for Vectorised<W> {
-    fn combine(&self, first_row: usize, scalars: &[W], out: &mut [W]) {
-        self.multiplier.combine(&self.matrix, first_row, scalars, out);
-    }
-
-    fn combine_columns(&self, scalars: [&[W]; 2], columns: &[usize; GROUP]) -> Option<[[W; GROUP]; 2]> {
-        self.multiplier.combine_columns(&self.matrix, scalars, columns)
-    }
-
-    fn find_zeros(&self, scalars: &[W], indices: &mut Vec<usize>) -> Option<()> {
-        self.multiplier.find_zeros(&self.matrix, scalars, indices)
-    }
-
-    fn packed(&self) -> Option<&PackedMatrix> {
-        Some(&self.matrix)
-    }
-}
-
-/// For the scalar backend.
-#[derive(Debug)]
-pub(super) struct Portable<W> {
-    pub matrix: PortableMatrix<W>,
-    pub field_polynomial: u32,
-}
-
-impl<W: Word> Prepared<W> for Portable<W> {
-    fn combine(&self, first_row: usize, scalars: &[W], out: &mut [W]) {
-        self.matrix.combine(self.field_polynomial, first_row, scalars, out);
+    pub(crate) fn find_zeros(
+        &self,
+        field: &impl Field<Elem = E>,
+        scalars: &[E],
+        indices: &mut Vec<usize>,
+    ) -> Option<()> {
+        field.table_loops().find_zeros(self.packed()?, scalars, indices)
     }
 }

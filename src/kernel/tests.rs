@@ -6,7 +6,7 @@ use alloc::{vec, vec::Vec};
 use super::Backend;
 use crate::ReedSolomon;
 use crate::faults::Rng;
-use crate::field::{Element, Field, FiniteField, Gf2m};
+use crate::field::{Element, Field, FiniteField, Gf2m, Table};
 use crate::shards::ShardCode;
 
 fn elements<W: Element>(field: &Gf2m<W>, rng: &mut Rng, len: usize) -> Vec<W> {
@@ -17,7 +17,7 @@ fn check_products<W: Element>(m: u32, backend: Backend) {
     let (field, mut rng) = (Gf2m::<W>::new(m).unwrap().with_backend(backend), Rng::new(m.into()));
     for (rows, columns) in [(3, 7), (17, 1), (24, 32), (27, 17), (18, 33), (5, 100), (4, 300), (2, 513)] {
         let entries = elements(&field, &mut rng, rows * columns);
-        let table = field.table(columns, entries.clone());
+        let table = Table::new(&field, columns, entries.clone());
         for (first, end) in (0..rows).flat_map(|first| (first..=rows).map(move |end| (first, end))) {
             let (scalars, mut product) =
                 (elements(&field, &mut rng, end - first), vec![field.one(); columns]);
@@ -27,7 +27,7 @@ fn check_products<W: Element>(m: u32, backend: Backend) {
             let expected = Vec::from_iter((0..columns).map(|j| field.dot(&scalars, &column(j))));
             assert_eq!(product, expected, "{backend}, m = {m}, rows {first}..{end} of {rows} × {columns}");
             let mut zeros = Vec::new();
-            if first == 0 && table.find_zeros(&scalars, &mut zeros).is_some() {
+            if first == 0 && table.find_zeros(&field, &scalars, &mut zeros).is_some() {
                 assert_eq!(
                     zeros,
                     Vec::from_iter((0..columns).filter(|&j| field.is_zero(&expected[j]))),

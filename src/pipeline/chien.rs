@@ -21,7 +21,7 @@ impl<E: Copy> Workspace<E> {
             return;
         }
         if let Some(powers) = &code.power_rows {
-            if powers.find_zeros(locator, &mut self.roots).is_none() {
+            if powers.find_zeros(field, locator, &mut self.roots).is_none() {
                 let values = &mut self.values[0];
                 powers.combine(field, 0, locator, values);
                 self.roots.extend((0..code.len()).filter(|&position| field.is_zero(&values[position])));

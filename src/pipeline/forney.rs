@@ -38,7 +38,7 @@ impl<E: Copy + PartialEq> Workspace<E> {
                 .iter_mut()
                 .zip(&*errata)
                 .for_each(|(column, erratum)| *column = self.shortening + erratum.position);
-            let [numerators, slopes] = powers.combine_columns(scalars, &columns)?;
+            let [numerators, slopes] = powers.combine_columns(&code.field, scalars, &columns)?;
             for (i, erratum) in errata.iter_mut().enumerate() {
                 erratum.value = code.error_value(columns[i], &numerators[i], &slopes[i]);
             }

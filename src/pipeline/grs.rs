@@ -98,7 +98,7 @@ impl<F: FiniteField> Grs<F> {
             for position in n - positions..n {
                 entries.extend(self.check_column(position));
             }
-            self.check_rows = Some((field.table(count, entries), positions));
+            self.check_rows = Some((Table::new(field, count, entries), positions));
         }
         if Table::<F::Elem>::fits(count + 1, n) {
             let inverses: Vec<_> = (0..n).map(|position| self.inverse_locator(position)).collect();
@@ -109,7 +109,7 @@ impl<F: FiniteField> Grs<F> {
                     *next = field.mul(lower, inverse);
                 }
             }
-            self.power_rows = Some(field.table(n, entries));
+            self.power_rows = Some(Table::new(field, n, entries));
         }
         self
     }

@@ -29,6 +29,7 @@ pub enum ShardFormat {
 pub struct ShardCode {
     pub(super) field: Gf256,
     data_count: usize,
+    #[cfg_attr(not(feature = "protect"), allow(dead_code, reason = "only a manifest records it"))]
     pub(crate) format: ShardFormat,
     /// u_i in Σ u_i · y_i · i^j = 0, j < m.
     pub(super) multipliers: Arc<[u8]>,

@@ -2,7 +2,6 @@
 
 use core::fmt::Debug;
 use core::ops::{BitAnd, BitXor};
-use core::panic::RefUnwindSafe;
 
 #[cfg(feature = "simd")]
 use fearless_simd::{prelude::*, u8x32, u16x16};
@@ -12,16 +11,7 @@ use crate::kernel::{LANES, multiply::vector::Planes};
 
 /// `u8` or `u16`.
 pub trait Word:
-    Copy
-    + Default
-    + Ord
-    + Debug
-    + BitAnd<Output = Self>
-    + BitXor<Output = Self>
-    + Send
-    + Sync
-    + RefUnwindSafe
-    + 'static
+    Copy + Default + Ord + Debug + BitAnd<Output = Self> + BitXor<Output = Self> + Send + Sync + 'static
 {
     /// Width in bytes.
     const BYTES: usize;
