@@ -147,7 +147,8 @@ impl Descriptor {
 
     fn open(self, path: &Path) -> io::Result<File> {
         // Linux shows in the link's permissions how the stream was opened.
-        if fs::symlink_metadata(path).is_ok_and(|link| link.is_symlink() && link.permissions().readonly()) {
+        let is_read_only = |link: Metadata| link.is_symlink() && link.permissions().readonly();
+        if cfg!(target_os = "linux") && fs::symlink_metadata(path).is_ok_and(is_read_only) {
             return Err(io::Error::other("that stream is open for reading only"));
         }
         match self.duplicate() {
