@@ -1,7 +1,7 @@
 //! The one layer through which files are read and replaced. It knows nothing of codes.
 //!
 //! A command opens each [`InputFile`], fills a [`NewFile`] for each result, seals those, closes the
-//! inputs, and then [`commit`]s all the results at once.
+//! inputs, and then commits all the results at once.
 //!
 //! The program shares this module. It is no part of the API, but for what other modules re-export.
 

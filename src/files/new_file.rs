@@ -17,7 +17,7 @@ use super::place::{Destination, follow_links, is_block_device, is_stream, look_a
 use super::sync::sync_file;
 use super::{Attributes, FileError, ReadAt, WriteAt, cannot};
 
-/// A result being built. Until it is [committed](super::commit), its destination is as it was.
+/// A result being built. Until it is committed, its destination is as it was.
 #[derive(Debug)]
 pub struct NewFile {
     pub(super) partial: Partial,

@@ -1,4 +1,4 @@
-//! Text as people save and paste it. Bytes become [`Lines`], a line becomes [`tokens`], and those
+//! Text as people save and paste it. Bytes become [`Lines`], a line becomes tokens, and those
 //! become the symbols of a word or the terms of a sequence.
 //!
 //! The program shares this module. It is no part of the API, but for what other modules re-export.
