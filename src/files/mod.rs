@@ -29,3 +29,4 @@ pub use notes::FileNotes;
 pub use partial::halt;
 pub use positioned::{ReadAt, WriteAt};
 pub(crate) use sectors::join_adjacent;
+pub use sync::create_folder;

@@ -3,8 +3,10 @@
 use std::fs::File;
 use std::io;
 use std::path::Path;
+use std::vec::Vec;
 
 use super::error::is_unsupported;
+use super::names::folder_of;
 
 pub fn sync_file(file: &File) -> io::Result<()> {
     match file.sync_all() {
@@ -28,4 +30,12 @@ pub fn sync_folder(folder: &Path) -> io::Result<()> {
         Err(error) if is_unsupported(&error) => Ok(()),
         result => result,
     }
+}
+
+/// Makes `folder` and any that lead to it, so that they last.
+pub fn create_folder(folder: &Path) -> io::Result<()> {
+    let is_new = |path: &&Path| !path.as_os_str().is_empty() && !path.exists();
+    let new = Vec::from_iter(folder.ancestors().take_while(is_new));
+    std::fs::create_dir_all(folder)?;
+    new.into_iter().try_for_each(|made| sync_folder(folder_of(made)))
 }

@@ -73,6 +73,7 @@ fn a_repair_keeps_owner_acl_attributes_and_time() {
         (protected(5000).0, "f", "repair f -o out".into(), "out"),
         (split(5000).0, "d/f.002", "shards repair d".into(), "d/f.002"),
         (split(5000).0, "d/f.002", bare("repair"), "d/f.002"),
+        (split(5000).0, "d/f.manifest", "shards repair d".into(), "d/f.manifest"),
     ] {
         let (bytes, _) = (folder.read(name), folder.spoil(name, 0..9));
         xattr::set(folder.path(name), "user.tag", b"red").unwrap();
@@ -113,6 +114,16 @@ fn what_is_made_from_a_file_is_no_more_readable() {
         folder.run(protect).exits(0);
         folder.run("protect f").exits(0).says("1 already");
     }
+}
+
+#[test]
+fn narrowing_a_sidecar_does_not_switch_off_an_acl_that_denies() {
+    let (folder, _) = protected(5000);
+    folder.chmod("f.keyeq", 0o604);
+    folder.restrict("f");
+    folder.chmod("f", 0o644);
+    folder.run("protect f --force").exits(0);
+    assert_eq!(folder.access("f.keyeq").mode, 0o600);
 }
 
 #[test]
@@ -179,8 +190,8 @@ fn another_user_neither_takes_a_file_over_nor_opens_it_to_a_new_group() {
     }
     let (folder, bytes) = protected(5000);
     fs::copy(KEYEQ, folder.path("keyeq")).unwrap();
-    let repair_as_stranger = || {
-        let mut command = folder.shell("./keyeq repair f");
+    let as_stranger = |line: &str| {
+        let mut command = folder.shell(&format!("./keyeq {line}"));
         command.uid(STRANGER).gid(STRANGER);
         feed(command, b"")
     };
@@ -188,11 +199,24 @@ fn another_user_neither_takes_a_file_over_nor_opens_it_to_a_new_group() {
         .iter()
         .for_each(|&(name, mode)| folder.chmod(name, mode));
     let damaged = folder.spoil("f", 0..9);
-    repair_as_stranger().exits(2).says("another owner").says("-o OUT");
+    as_stranger("repair f").exits(2).says("another owner").says("-o OUT");
     assert!(folder.read("f") == damaged && folder.names(".") == ["f", "f.keyeq", "keyeq"]);
 
     chown(folder.path("f"), Some(STRANGER), None).unwrap();
     folder.chmod("f", 0o640);
-    repair_as_stranger().exits(0).prints("could not be given its group");
+    as_stranger("repair f").exits(0).prints("could not be given its group");
     assert!(folder.read("f") == bytes && folder.access("f").mode == 0o600);
+
+    as_stranger("shards split --data 2 --parity 1 f -o d").exits(0);
+    for line in ["encode f -o roots", "shards join d -o roots"] {
+        folder.write("roots", "old");
+        as_stranger(line).exits(0).says("could not be given its owner");
+        folder.remove("roots");
+    }
+
+    folder.run("protect f").exits(0);
+    chown(folder.path("f"), Some(STRANGER + 1), None).unwrap();
+    chown(folder.path("f.keyeq"), Some(STRANGER), None).unwrap();
+    folder.run("protect f").exits(0);
+    assert_eq!(folder.access("f.keyeq"), folder.access("f"));
 }

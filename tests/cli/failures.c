@@ -5,6 +5,7 @@
 //   FAIL_FILE_SYNC=ERRNO, FAIL_FOLDER_SYNC=ERRNO
 //   FAIL_RENAME=N                     the Nth rename, from 1
 //   SIGNAL_AT_RENAME="N SIGNAL", SIGNAL_AT_WRITE=SIGNAL
+//   SLOW_SIGNALS=1                    the thread that waits for one is slow to act on it
 //   NO_LINKS=1                        no hard links and no nameless files, as on FAT
 //   LIKE_WINDOWS=1                    no rename while a file under the working folder is open
 //   MAX_THREADS=N
@@ -64,6 +65,12 @@ ssize_t pwrite64(int descriptor, const void *bytes, size_t len, off64_t offset) 
         usleep(200000);
     }
     return REAL(pwrite64)(descriptor, bytes, len, offset);
+}
+
+int sigwait(const sigset_t *signals, int *taken) {
+    int result = REAL(sigwait)(signals, taken);
+    if (*setting("SLOW_SIGNALS")) usleep(300000);
+    return result;
 }
 
 int open64(const char *path, int flags, ...) {

@@ -1,13 +1,14 @@
 //! The program on a system that fails it. `failures.c` has the ways, and is built with the C compiler
 //! that Rust links through.
 
+use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
 use std::path::PathBuf;
 use std::process::Command;
 use std::sync::LazyLock;
 
 use rustix::io::Errno;
-use rustix::process::Signal;
+use rustix::process::{Pid, Signal, kill_process};
 use serde_json::json;
 
 use crate::shards::{bare, contents, split};
@@ -80,6 +81,16 @@ fn a_hiccup_at_a_file_or_its_sidecar_is_no_damage() {
 }
 
 #[test]
+fn a_hiccup_does_not_make_a_protected_file_apples() {
+    let (folder, _) = protected(100);
+    folder.write("._mine", "text");
+    folder.run("protect ._mine").exits(0);
+    for (failure, cause) in hiccups("._mine.keyeq").filter(|(failure, _)| !failure.ends_with("701")) {
+        folder.run_under(&failure, "verify .").exits(2).says(cause);
+    }
+}
+
+#[test]
 fn a_hiccup_at_a_shard_or_a_manifest_is_no_damage() {
     let (folder, _) = split(100_000);
     let before = contents(&folder);
@@ -137,6 +148,11 @@ fn media_errors_are_erasures_and_are_named() {
 fn a_failed_sync_is_an_error_and_a_missing_one_is_not() {
     let (folder, _) = protected(100_000);
     let damaged = folder.spoil("f", 0..9);
+    let into_new_folders = "shards split --data 2 --parity 1 f -o new/d";
+    folder
+        .run_under(&format!("FAIL_FOLDER_SYNC={EIO}"), into_new_folders)
+        .exits(2)
+        .says("cannot write new/d");
     for line in [
         "repair f",
         "encode f -o out",
@@ -197,6 +213,19 @@ fn a_signal_before_the_renames_leaves_the_old_set() {
     let (folder, _) = split(1);
     feed(under(folder.shell(&format!("trap '' TERM; exec '{KEYEQ}' {SPLIT_AGAIN}")), &failures), b"")
         .exits(0);
+}
+
+/// Ctrl-C ends a pipeline's first command too, and to the next that looks like the end of the input.
+#[test]
+fn an_input_that_a_signal_cut_short_replaces_nothing() {
+    let folder = Folder::new();
+    folder.write("out", "old");
+    let mut child = under(folder.command("encode -o out"), "SLOW_SIGNALS=1").spawn().unwrap();
+    // More than a pipe holds, so the program has begun to read.
+    child.stdin.as_mut().unwrap().write_all(&random(1 << 20)).unwrap();
+    kill_process(Pid::from_child(&child), Signal::TERM).unwrap();
+    assert_eq!(child.wait().unwrap().signal(), Some(Signal::TERM.as_raw()));
+    assert_eq!(folder.read("out"), b"old");
 }
 
 #[test]

@@ -82,6 +82,30 @@ fn an_open_stream_is_written_to_and_never_replaced() {
 }
 
 #[test]
+fn a_closed_pipe_hides_no_failure() {
+    let (folder, _) = protected(1_000_000);
+    folder.script("keyeq encode f | keyeq corrupt --errors 1 -o coded").exits(0);
+    folder.spoil("f", 0..400_000);
+    for (line, status) in
+        [("repair f -o -", "1"), ("decode coded -o out --report -", "2"), ("decode coded", "0")]
+    {
+        folder.script(&format!("{{ keyeq {line}; printf $? > status; }} | head -c 1"));
+        assert_eq!(folder.read("status"), status.as_bytes(), "{line}");
+    }
+    assert!(!folder.path("out").exists());
+}
+
+#[test]
+fn a_stream_that_is_not_open_is_not_taken_for_a_file_of_ours() {
+    let folder = Folder::new();
+    folder.write("in", [0; 255]);
+    for number in 3..7 {
+        folder.script(&format!("keyeq decode in -o out --report /dev/fd/{number} {number}>&-")).exits(2);
+    }
+    assert_eq!(folder.names("."), ["in"]);
+}
+
+#[test]
 fn what_is_behind_a_dangling_link_is_made_there() {
     let (folder, bytes) = split(10_000);
     let shard = folder.read("d/f.003");

@@ -72,7 +72,7 @@ impl Attributes {
         self.is_sparse
     }
 
-    /// Returns what `file` cannot have. Then it has fewer rights, never more.
+    /// Returns what `file` cannot have. Without its group or its ACL, it gets fewer rights and never more.
     pub(super) fn give_to(&self, file: &File) -> io::Result<Vec<String>> {
         let mut lost = self.access.give_to(file)?;
         if let Some(times) = self.times

@@ -21,6 +21,7 @@ const PRIVILEGES: [&str; 2] = ["security.capability", "security.ima"];
 
 const SET_USER_ID: u32 = 0o4000;
 const SET_GROUP_ID: u32 = 0o2000;
+const GROUP: u32 = 0o070;
 const GROUP_AND_OTHERS: u32 = 0o077;
 
 #[derive(Clone, Debug)]
@@ -68,7 +69,7 @@ impl Access {
     }
 
     pub fn to_read_and_write(&self) -> Self {
-        Self { mode: self.mode & 0o666, acls: self.acls.clone(), extended: BTreeMap::new(), ..*self }
+        Self { acls: self.acls.clone(), extended: BTreeMap::new(), ..*self }.with_at_most(0o666)
     }
 
     pub fn without_privileges(mut self) -> Self {
@@ -77,15 +78,24 @@ impl Access {
     }
 
     pub fn limited_by(self, limit: &Self) -> Self {
-        Self { mode: self.mode & (limit.mode | !GROUP_AND_OTHERS), ..self }
+        self.with_at_most(limit.mode | !GROUP_AND_OTHERS)
     }
 
     pub fn narrowed_to(self, other: &Self) -> Self {
-        Self { mode: self.mode & (self.mode_within(other) | !GROUP_AND_OTHERS), ..self }
+        let allowed = self.mode_within(other) | !GROUP_AND_OTHERS;
+        self.with_at_most(allowed)
+    }
+
+    /// Linux ignores an ACL whose mask is empty, and those whom it denied would then count as others.
+    fn with_at_most(self, allowed: u32) -> Self {
+        let voids_acl = !self.acls.is_empty() && self.mode & GROUP != 0 && self.mode & allowed & GROUP == 0;
+        Self { mode: self.mode & allowed & if voids_acl { !GROUP_AND_OTHERS } else { !0 }, ..self }
     }
 
     pub fn is_as_private_as(&self, other: &Self) -> bool {
-        self.mode & 0o044 & !self.mode_within(other) == 0
+        // We ourselves are reading the other.
+        let is_owner_allowed = [other.owner, rustix::process::geteuid().as_raw()].contains(&self.owner);
+        is_owner_allowed && self.mode & 0o044 & !self.mode_within(other) == 0
     }
 
     /// The widest mode with which this group and ACL give no one more than `other` does.
@@ -141,10 +151,9 @@ impl Access {
         }
         let mode = self.safe_mode(has_group, has_acl) & if has_owner { !0 } else { !SET_USER_ID };
         // On NFS, setting even the same mode can rewrite the ACL. FAT has no mode to set.
-        if file.metadata()?.mode() & 0o7777 != mode {
-            is_granted(file.set_permissions(Permissions::from_mode(mode)))?;
-        }
-        let kept = [(OWNER, has_owner), ("group", has_group), ("ACL", has_acl)];
+        let has_mode = file.metadata()?.mode() & 0o7777 == mode
+            || is_granted(file.set_permissions(Permissions::from_mode(mode)))?;
+        let kept = [(OWNER, has_owner), ("group", has_group), ("ACL", has_acl), ("permissions", has_mode)];
         Ok(kept
             .into_iter()
             .filter(|&(_, is_kept)| !is_kept)

@@ -123,10 +123,10 @@ impl ShardJob {
                 file.put(&shard[..unpadded as usize], offset)
             })
         })?;
-        let report = survey.report(&findings);
+        let mut report = survey.report(&findings);
         drop(survey);
         if report.condition != Condition::Unrepairable {
-            commit(vec![file.seal()?], &[])?;
+            report.output_notes = commit(vec![file.seal()?], &[])?.remove(0);
         }
         Ok(report)
     }

@@ -36,6 +36,7 @@ pub struct SetReport {
     pub(super) joint: bool,
     pub(super) is_all_zeros: bool,
     pub(super) failure: Option<String>,
+    pub(super) output_notes: FileNotes,
 }
 
 impl SetReport {
@@ -72,6 +73,11 @@ impl SetReport {
     /// Whether corrupt bare shards mend to nothing but zeros. Wiped shards of sparse data look just the same.
     pub fn mends_to_zeros(&self) -> bool {
         self.is_all_zeros && !self.has_manifest && self.shards.iter().any(|shard| shard.is_corrupt)
+    }
+
+    /// After a join, what writing its output involved.
+    pub fn output_notes(&self) -> &FileNotes {
+        &self.output_notes
     }
 
     /// Why the set is beyond repair, for people to read.

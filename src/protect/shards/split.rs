@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::{fmt, fs, vec, vec::Vec};
+use std::{fmt, vec, vec::Vec};
 
 use blake3::{Hash, Hasher};
 use rayon::prelude::*;
@@ -12,7 +12,7 @@ use super::folder::{Set, new_manifest, new_member};
 use super::manifest::Manifest;
 use super::stripe::window_len;
 use crate::files::place::{is_same, look_at_name};
-use crate::files::{FileError, InputFile, NewFile, Progress, ReadAt, cannot, commit, threads};
+use crate::files::{FileError, InputFile, NewFile, Progress, ReadAt, cannot, commit, create_folder, threads};
 use crate::protect::ProtectError;
 use crate::shards::ShardCode;
 
@@ -78,7 +78,7 @@ impl SplitJob {
         obsolete.retain(|path| !path.is_dir());
         manifests.iter().chain(&paths).chain(&obsolete).try_for_each(|path| self.check_may_change(path))?;
 
-        fs::create_dir_all(&self.folder).map_err(cannot("write", &self.folder))?;
+        create_folder(&self.folder).map_err(cannot("write", &self.folder))?;
         let attributes = file.attributes()?.for_derived_file();
         let mut manifest =
             Manifest { format: code.format, data: code.data_count(), length: file.len(), hashes: Vec::new() };

@@ -11,7 +11,7 @@ use super::order::better_order;
 use super::stripe::{Findings, Stripe};
 use super::{SetError, SetReport, ShardFile};
 use crate::files::place::{Identity, backup_beside};
-use crate::files::{FileError, FileNotes, InputFile, NewFile, Progress, commit};
+use crate::files::{Attributes, FileError, FileNotes, InputFile, NewFile, Progress, commit};
 use crate::protect::{Condition, ProtectError};
 use crate::shards::{ShardCode, ShardError};
 
@@ -163,6 +163,7 @@ impl Survey {
             joint: findings.joint,
             is_all_zeros: findings.is_all_zeros,
             failure: findings.failure.clone(),
+            output_notes: FileNotes::default(),
         }
     }
 
@@ -183,7 +184,10 @@ impl Survey {
         }
         if let Some(manifest) = &self.manifest {
             for path in &self.bad_manifests {
-                files.push(new_manifest(path, manifest, self.stripe.derived_attributes()?)?);
+                let own =
+                    path.symlink_metadata().is_ok_and(|old| old.is_file()).then(|| Attributes::at(path));
+                let attributes = own.and_then(Result::ok).or(self.stripe.derived_attributes()?);
+                files.push(new_manifest(path, manifest, attributes)?);
             }
         }
         let sealed = files.into_iter().map(NewFile::seal).collect::<Result<_, _>>()?;

@@ -122,8 +122,8 @@ impl Args {
         }
         let seed = seed_or_random(self.seed);
         let mut log = Log {
-            json: Output::create_if_named(self.log.as_deref())?,
-            erasures: Output::create_if_named(self.erasure_list.as_deref())?,
+            json: output.side_output(self.log.as_deref())?,
+            erasures: output.side_output(self.erasure_list.as_deref())?,
             faults: 0,
         };
         if let Some(json) = &mut log.json {

@@ -1,10 +1,12 @@
 //! What the commands on files say of each file's handling.
 
+use std::fmt::Display;
+
 use keyeq::files::FileNotes;
 use keyeq::files::names::to_text;
 use serde_json::{Value, json};
 
-use crate::plumbing::terminal::{byte_ranges, count};
+use crate::plumbing::terminal::{byte_ranges, count, note};
 
 /// `noun` is what to call the file.
 pub fn lines(notes: &FileNotes, noun: &str) -> Vec<String> {
@@ -33,10 +35,20 @@ pub fn lines(notes: &FileNotes, noun: &str) -> Vec<String> {
             to_text(target)
         ));
     }
-    if !notes.lost_attributes.is_empty() {
-        lines.push(format!("the new {noun} could not be given its {}", notes.lost_attributes.join(", ")));
-    }
+    lines.extend(losses(notes, noun));
     lines
+}
+
+fn losses(notes: &FileNotes, noun: &str) -> Option<String> {
+    let lost = &notes.lost_attributes;
+    (!lost.is_empty()).then(|| format!("the new {noun} could not be given its {}", lost.join(", ")))
+}
+
+/// Says what an output lacks of the file that it replaced.
+pub fn tell_of_output(name: impl Display, notes: &FileNotes) {
+    if let Some(losses) = losses(notes, "file") {
+        note(format_args!("{name}: {losses}"));
+    }
 }
 
 /// Gives the JSON object `entry` a key for each note.

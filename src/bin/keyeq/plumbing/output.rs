@@ -5,11 +5,11 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use keyeq::files::place::{Destination, STANDARD_OUTPUT, is_same};
+use keyeq::files::place::{Destination, STANDARD_OUTPUT, is_same, is_stream};
 use keyeq::files::{NewFile, commit};
 use keyeq::protect::ProtectError;
 
-use crate::plumbing::Status;
+use crate::plumbing::{Status, file_notes, system};
 
 /// The reader of our output has gone, which ends the program quietly.
 #[derive(Debug)]
@@ -48,6 +48,10 @@ pub fn ensure_distinct(main: Option<&Path>, others: &[&Path]) -> Result<()> {
         if earlier.iter().any(|known| is_same(known, path)) {
             bail!("{} is already an output; name another file", other.display());
         }
+        // Its number would go to a file of our own.
+        if path != path_of(None) && is_stream(path) && !path.exists() {
+            bail!("{} is not open", other.display());
+        }
         earlier.push(path);
     }
     Ok(())
@@ -77,6 +81,8 @@ impl Write for Sink {
 pub struct Output {
     name: String,
     writer: BufWriter<Sink>,
+    /// Whether its reader may go without that being an error.
+    may_close: bool,
 }
 
 impl Output {
@@ -93,11 +99,14 @@ impl Output {
                 };
             (path.display().to_string(), sink)
         };
-        Ok(Self { name, writer: BufWriter::with_capacity(1 << 16, sink) })
+        Ok(Self { name, writer: BufWriter::with_capacity(1 << 16, sink), may_close: true })
     }
 
-    pub fn create_if_named(path: Option<&Path>) -> Result<Option<Self>> {
-        path.map(|path| Self::create(Some(path))).transpose()
+    /// A report or a log beside this output. If that stops the work while this is a file, the file
+    /// is not written, which must not pass for success.
+    pub fn side_output(&self, path: Option<&Path>) -> Result<Option<Self>> {
+        let may_close = matches!(self.writer.get_ref(), Sink::Stream(_));
+        path.map(|path| Ok(Self { may_close, ..Self::create(Some(path))? })).transpose()
     }
 
     /// Writes `text` as the whole result.
@@ -117,17 +126,17 @@ impl Output {
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
         let written = self.writer.write_all(bytes);
-        explain(written, &self.name)
+        self.explain(written)
     }
 
     pub fn line(&mut self, text: impl Display) -> Result<()> {
         let written = writeln!(self.writer, "{text}");
-        explain(written, &self.name)
+        self.explain(written)
     }
 
     pub fn flush(&mut self) -> Result<()> {
         let flushed = self.writer.flush();
-        explain(flushed, &self.name)
+        self.explain(flushed)
     }
 
     /// Only now does a file appear.
@@ -137,21 +146,30 @@ impl Output {
 
     /// The files appear all or none. Every input must be closed by now.
     pub fn finish_together(outputs: impl IntoIterator<Item = Self>) -> Result<()> {
-        let mut files = Vec::new();
+        let (mut files, mut names) = (Vec::new(), Vec::new());
         for mut output in outputs {
             output.flush()?;
             if let (Sink::File(file), _) = output.writer.into_parts() {
                 files.push(file.seal()?);
+                names.push(output.name);
             }
         }
-        commit(files, &[])?;
+        if !files.is_empty() {
+            // The input may have ended only because the same signal ended its writer.
+            system::heed_signals();
+        }
+        for (name, notes) in names.iter().zip(commit(files, &[])?) {
+            file_notes::tell_of_output(name, &notes);
+        }
         Ok(())
     }
-}
 
-fn explain(result: io::Result<()>, name: &str) -> Result<()> {
-    match result {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Err(ClosedPipe.into()),
-        result => result.with_context(|| format!("cannot write {name}")),
+    fn explain(&self, result: io::Result<()>) -> Result<()> {
+        match result {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe && self.may_close => {
+                Err(ClosedPipe.into())
+            }
+            result => result.with_context(|| format!("cannot write {}", self.name)),
+        }
     }
 }

@@ -1,10 +1,15 @@
 //! What the process needs of the system before it works on files.
 
-pub use platform::prepare_for_files;
+pub use platform::{heed_signals, prepare_for_files};
 
 #[cfg(unix)]
 mod platform {
-    use nix::sys::signal::{SigSet, Signal, raise};
+    use std::sync::mpsc::{self, Receiver, Sender};
+    use std::sync::{Mutex, OnceLock};
+    use std::time::Duration;
+
+    use nix::sys::signal::{SigSet, Signal, kill, raise};
+    use nix::unistd::Pid;
     use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
     /// What people and supervisors end a process with.
@@ -18,6 +23,9 @@ mod platform {
         Signal::SIGALRM,
         Signal::SIGXCPU,
     ];
+    /// Asks the watching thread for an answer. Waiting signals are taken lowest first, and this is a high one.
+    const PROBE: Signal = Signal::SIGVTALRM;
+    static ANSWERS: OnceLock<Mutex<Receiver<()>>> = OnceLock::new();
     /// macOS refuses a higher limit on open files, whatever the hard one says.
     const OPEN_MAX: u64 = 10_240;
 
@@ -38,19 +46,33 @@ mod platform {
         let ignored = ignored_signals();
         let signals =
             SigSet::from_iter(ENDING.into_iter().filter(|&signal| ignored >> (signal as i32 - 1) & 1 == 0));
-        let _ = signals.thread_block();
-        if std::thread::Builder::new().spawn(move || end_on(signals)).is_err() {
-            let _ = signals.thread_unblock();
+        let _ = (signals | PROBE).thread_block();
+        let (answer, answers) = mpsc::channel();
+        match std::thread::Builder::new().spawn(move || watch(signals, &answer)) {
+            Ok(_) => _ = ANSWERS.set(Mutex::new(answers)),
+            Err(_) => _ = signals.thread_unblock(),
         }
         HeldSignals(signals)
     }
 
     /// Lets a signal end the process as it would have, but not amid a commit, and with nothing left behind.
-    fn end_on(signals: SigSet) {
-        if let Ok(signal) = signals.wait() {
-            keyeq::files::halt();
-            let _ = signals.thread_unblock().and_then(|()| raise(signal));
-            std::process::exit(128 + signal as i32);
+    fn watch(signals: SigSet, answer: &Sender<()>) {
+        while let Ok(signal) = (signals | PROBE).wait() {
+            if signal != PROBE {
+                keyeq::files::halt();
+                let _ = signals.thread_unblock().and_then(|()| raise(signal));
+                std::process::exit(128 + signal as i32);
+            }
+            let _ = answer.send(());
+        }
+    }
+
+    /// Returns only if no signal that has come so far ends the process.
+    pub fn heed_signals() {
+        if let Some(Ok(answers)) = ANSWERS.get().map(Mutex::lock)
+            && kill(Pid::this(), PROBE).is_ok()
+        {
+            let _ = answers.recv_timeout(Duration::from_secs(10));
         }
     }
 
@@ -79,4 +101,7 @@ mod platform {
             std::process::exit(130);
         });
     }
+
+    /// There is no asking whether a Ctrl-C is on its way.
+    pub fn heed_signals() {}
 }

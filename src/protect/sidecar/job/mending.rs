@@ -1,5 +1,6 @@
 //! Verifying a file, and putting the mended one in its place or elsewhere.
 
+use std::io::ErrorKind::BrokenPipe;
 use std::path::Path;
 use std::{boxed::Box, vec};
 
@@ -72,8 +73,13 @@ impl Job {
         }
         drop(diagnosis);
         drop(inputs);
-        let written = commit(vec![copy.seal()?], &[])?.remove(0);
-        report.notes.lost_attributes = written.lost_attributes;
+        match commit(vec![copy.seal()?], &[]) {
+            Ok(mut written) => report.notes.lost_attributes = written.remove(0).lost_attributes,
+            // A reader that stops early must still learn that what it has is not to be trusted.
+            Err(error) if error.cause.kind() == BrokenPipe && report.condition == Condition::Unrepairable => {
+            }
+            Err(error) => return Err(error.into()),
+        }
         Ok(report)
     }
 

@@ -99,10 +99,14 @@ impl Job {
         name.as_encoded_bytes().ends_with(SIDECAR_SUFFIX.as_bytes()) || is_leftover(path)
     }
 
-    /// Whether what stands in the sidecar's place is one.
+    /// Whether what stands in the sidecar's place is one, or may be one that cannot be read.
     #[doc(hidden)]
     pub fn has_sidecar(&self) -> bool {
-        InputFile::open(&self.sidecar).is_ok_and(|sidecar| read_header(&sidecar).is_ok())
+        match InputFile::open_if_present(&self.sidecar) {
+            Ok(None) => false,
+            Ok(Some(sidecar)) => !matches!(read_header(&sidecar), Err(ProtectError::NotASidecar)),
+            Err(_) => true,
+        }
     }
 
     /// Writes the sidecar, unless the very same is there and is no more readable than the file. The
@@ -125,7 +129,7 @@ impl Job {
 
     /// Replaces the file with one that has its hash, and heals the sidecar. If that cannot be done,
     /// the report says so and both stay as they were. The file keeps its owner, permissions, extended
-    /// attributes, modification time and holes.
+    /// attributes, modification time and holes, and on Linux its ACL.
     ///
     /// # Errors
     /// As for [`verify`](Self::verify), or if writing fails. The file is then as it was, unless the error is

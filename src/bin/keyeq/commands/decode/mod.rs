@@ -51,7 +51,7 @@ impl Args {
         let erasures = Offsets::parse(self.erasures.as_deref().unwrap_or_default()).context("--erasures")?;
         let (input, mut output) = self.words.open(&[self.report.as_deref()])?;
         let overwrites = self.words.overwrites(&input);
-        let mut report = Output::create_if_named(self.report.as_deref())?;
+        let mut report = output.side_output(self.report.as_deref())?;
         let mut tally = Tally::start(&self.words.code, self.words.format.text().is_some(), report.as_mut())?;
         match self.words.format.text() {
             None => self.raw(input, &mut output, &erasures, &mut tally, report.as_mut())?,

@@ -13,7 +13,7 @@ use keyeq::shards::{ShardCode, ShardFormat};
 use crate::plumbing::options::OneSolver;
 use crate::plumbing::output::{Output, path_of};
 use crate::plumbing::terminal::{note, watch_reads};
-use crate::plumbing::{Status, classify};
+use crate::plumbing::{Status, classify, file_notes};
 use account::describe;
 
 /// Erasure-coded shards that find and mend their own corruption
@@ -131,6 +131,7 @@ fn join(folder: &Path, output: &Path, solver: &OneSolver) -> Result<Status> {
     let job = ShardJob::new(folder).with_solver(solver.solver);
     let report =
         job.with_progress(watch_reads(&files_in(folder), 2)).join(path_of(Some(output))).map_err(describe)?;
+    file_notes::tell_of_output(output.display(), report.output_notes());
     match report.condition() {
         Condition::Intact => Ok(Status::Done),
         Condition::Repairable => {

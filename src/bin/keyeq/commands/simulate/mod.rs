@@ -92,8 +92,8 @@ fn default_rates(exact: &ExactRates) -> Vec<f64> {
 impl Args {
     pub fn run(self) -> Result<Status> {
         ensure_distinct(self.output.as_deref(), self.plot.as_deref().as_slice())?;
-        let mut plot = Output::create_if_named(self.plot.as_deref())?;
         let (mut output, mut all) = (Output::create(self.output.as_deref())?, Vec::new());
+        let mut plot = output.side_output(self.plot.as_deref())?;
         for code in &self.code {
             let (exact, len) = (ExactRates::new(code), code.word_len());
             ensure!(
