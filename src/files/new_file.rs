@@ -52,12 +52,8 @@ impl NewFile {
         Self::create(path, Destination::File(follow_links(path).map_err(cannot("write", path))?), attributes)
     }
 
-    /// For wherever the user points, streams and devices too.
-    pub fn anywhere(path: &Path, attributes: Option<Attributes>) -> Result<Self, FileError> {
-        Self::create(path, Destination::of(path).map_err(cannot("write", path))?, attributes)
-    }
-
-    /// Likewise, but a file that is there keeps its own attributes, as it would under a shell's `>`.
+    /// For wherever the user points, streams and devices too. A file that is there keeps its own
+    /// attributes, as it would under a shell's `>`.
     pub fn output(path: &Path, attributes_if_new: Option<Attributes>) -> Result<Self, FileError> {
         let destination = Destination::of(path).map_err(cannot("write", path))?;
         let attributes = match &destination {

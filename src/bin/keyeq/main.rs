@@ -39,7 +39,10 @@ struct Cli {
 fn run(cli: Cli) -> anyhow::Result<Status> {
     // `fuzz` writes no files, and what it starts must not inherit our signal mask or limits.
     let _signals = (!matches!(cli.command, Command::Fuzz(_))).then(system::prepare_for_files);
-    if !matches!(cli.command, Command::Codes(_) | Command::Explain(_) | Command::Seq(_)) {
+    if !matches!(
+        cli.command,
+        Command::Codes(_) | Command::Completions(_) | Command::Explain(_) | Command::Man(_) | Command::Seq(_)
+    ) {
         keyeq::files::threads::start(cli.threads.map(usize::from));
     }
     cli.command.run(Cli::command)

@@ -170,8 +170,9 @@ impl Survey {
     /// Replaces what `checked` found damaged, which a second pass must bear out. Returns notes on each shard.
     pub fn rewrite(self, checked: &Findings, keeps_backups: bool) -> Result<Vec<FileNotes>, ProtectError> {
         let (damaged, mut files) = (checked.damaged(), Vec::new());
+        let derived = self.stripe.derived_attributes()?;
         for &shard in &damaged {
-            let file = self.successor(shard, checked, keeps_backups)?;
+            let file = self.successor(shard, checked, keeps_backups, derived.as_ref())?;
             files.push(file.with_len(self.stripe.shard_len)?);
         }
         if !damaged.is_empty() {
@@ -186,7 +187,7 @@ impl Survey {
             for path in &self.bad_manifests {
                 let own =
                     path.symlink_metadata().is_ok_and(|old| old.is_file()).then(|| Attributes::at(path));
-                let attributes = own.and_then(Result::ok).or(self.stripe.derived_attributes()?);
+                let attributes = own.and_then(Result::ok).or_else(|| derived.clone());
                 files.push(new_manifest(path, manifest, attributes)?);
             }
         }
@@ -204,12 +205,13 @@ impl Survey {
         Ok(notes)
     }
 
-    /// No hash confirms a bare shard, so the old one is kept.
+    /// No hash confirms a bare shard, so the old one is kept. `derived` is for a shard with no file of its own.
     fn successor(
         &self,
         shard: usize,
         checked: &Findings,
         keeps_backup: bool,
+        derived: Option<&Attributes>,
     ) -> Result<NewFile, ProtectError> {
         let (path, found, is_bare) =
             (&self.stripe.paths[shard], &self.stripe.found[shard], self.manifest.is_none());
@@ -219,7 +221,7 @@ impl Survey {
         let old = found.file().filter(|_| is_bare || !path.is_symlink());
         let attributes = match old {
             Some(old) => Some(old.attributes()?),
-            None => self.stripe.derived_attributes()?,
+            None => derived.cloned(),
         };
         let file = if is_bare {
             NewFile::through_links(path, attributes)?.with_backup(keeps_backup)

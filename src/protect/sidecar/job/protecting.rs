@@ -33,7 +33,7 @@ impl Job {
             return Ok(protection);
         }
         let sidecar =
-            if is_streamed { NewFile::anywhere(&self.sidecar, None)? } else { self.new_sidecar(&file)? };
+            if is_streamed { NewFile::output(&self.sidecar, None)? } else { self.new_sidecar(&file)? };
         let header = Header { shape, hash: scan.hash, name_checksum: self.name_checksum() };
         self.write_sidecar(sidecar, file, &header, scan)?;
         Ok(Protection { written: true, ..protection })
