@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::{fmt, io, vec::Vec};
 
+use super::handle::Handle;
 use super::place::{backup_beside, is_block_device, look_at};
 use super::sectors::{SECTOR, join_adjacent, read_narrowly, salvage};
 use super::{Attributes, FileError, ReadAt, cannot, is_media_error};
@@ -15,7 +16,7 @@ use super::{Attributes, FileError, ReadAt, cannot, is_media_error};
 pub type Progress = Arc<dyn Fn(u64) + Send + Sync>;
 
 pub struct InputFile {
-    file: File,
+    file: Handle,
     path: PathBuf,
     as_opened: Metadata,
     len: u64,
@@ -47,7 +48,7 @@ impl InputFile {
                 return Err(io::Error::new(io::ErrorKind::InvalidInput, "the device gives no size"));
             }
             Ok(Self {
-                file,
+                file: Handle::Open(file),
                 path: path.into(),
                 as_opened,
                 len,
@@ -74,6 +75,11 @@ impl InputFile {
     #[must_use]
     pub fn with_progress(self, progress: &Progress) -> Self {
         Self { progress: Some(progress.clone()), ..self }
+    }
+
+    /// From now on it is opened for each read.
+    pub fn close_between_uses(&mut self) -> Result<(), FileError> {
+        self.file.close(&self.path, false).map_err(cannot("read", &self.path))
     }
 
     pub fn path(&self) -> &Path {
@@ -135,7 +141,7 @@ impl InputFile {
         }
         let end = next_bad.map_or(self.len, |bad| bad * SECTOR);
         let len = (end - offset).min(buffer.len() as u64);
-        let read = read_narrowly(&self.file, &mut buffer[..len as usize], offset);
+        let read = self.file.with(|file| read_narrowly(file, &mut buffer[..len as usize], offset));
         if offset % SECTOR + len <= SECTOR && read.as_ref().is_err_and(is_media_error) {
             self.bad_sectors().insert(sector);
         }
@@ -159,7 +165,7 @@ impl ReadAt for InputFile {
     }
 
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
-        let len = self.file.read_at(buffer, offset).map_err(cannot("read", &self.path))?;
+        let len = self.file.with(|file| file.read_at(buffer, offset)).map_err(cannot("read", &self.path))?;
         self.tell(len);
         Ok(len)
     }

@@ -8,6 +8,7 @@
 mod attributes;
 mod commit;
 mod error;
+mod handle;
 mod holes;
 mod input;
 pub mod names;
@@ -23,6 +24,7 @@ pub mod threads;
 pub use attributes::Attributes;
 pub use commit::commit;
 pub use error::{FileError, cannot, is_media_error};
+pub use handle::are_too_many;
 pub use input::{InputFile, Progress};
 pub use new_file::{NewFile, SealedFile};
 pub use notes::FileNotes;

@@ -15,7 +15,7 @@ use super::names::{folder_of, is_too_long};
 use super::partial::Partial;
 use super::place::{Destination, follow_links, is_block_device, is_stream, look_at_name};
 use super::sync::sync_file;
-use super::{Attributes, FileError, ReadAt, WriteAt, cannot};
+use super::{Attributes, FileError, ReadAt, WriteAt, are_too_many, cannot};
 
 /// A result being built. Until it is committed, its destination is as it was.
 #[derive(Debug)]
@@ -119,18 +119,28 @@ impl NewFile {
                 }
             }
             self.is_sparse = self.attributes.as_ref().is_some_and(Attributes::is_sparse);
-            if self.is_sparse { self.partial.file.set_len(len) } else { Ok(()) }
+            if self.is_sparse { self.partial.file.with(|file| file.set_len(len)) } else { Ok(()) }
         };
         prepare().map_err(cannot("write", &self.path))?;
         Ok(self)
     }
 
+    /// If it is one of a set of `count` that are [too many](are_too_many), it is opened for each [`put`](Self::put).
+    pub fn among(mut self, count: usize) -> Result<Self, FileError> {
+        if let Destination::File(place) = &self.destination
+            && are_too_many(count)
+        {
+            self.partial.close_between_uses(folder_of(place)).map_err(cannot("write", &self.path))?;
+        }
+        Ok(self)
+    }
+
     /// [`WriteAt::write_at`], with the file's name in any error.
     pub fn put(&self, bytes: &[u8], offset: u64) -> Result<(), FileError> {
-        let file = &self.partial.file;
-        let written =
-            if self.is_sparse { write_sparsely(file, bytes, offset) } else { file.write_at(bytes, offset) };
-        written.map_err(cannot("write", &self.path))
+        let write = |file: &File| {
+            if self.is_sparse { write_sparsely(file, bytes, offset) } else { file.write_at(bytes, offset) }
+        };
+        self.partial.file.with(write).map_err(cannot("write", &self.path))
     }
 
     /// Runs `write` while what it has written so far goes to the disk, so that sealing waits less.
@@ -141,7 +151,7 @@ impl NewFile {
         let (running, finished) = mpsc::channel::<()>();
         let keep_syncing = move || {
             while finished.recv_timeout(Duration::from_millis(50)) == Err(RecvTimeoutError::Timeout) {
-                match self.partial.file.sync_data() {
+                match self.partial.file.with(File::sync_data) {
                     Err(error) if is_unsupported(&error) => break,
                     synced => synced.map_err(cannot("write", &self.path))?,
                 }
@@ -162,29 +172,28 @@ impl NewFile {
 
     /// Gives the file its attributes, which writing would have changed, and syncs it.
     pub fn seal(self) -> Result<SealedFile, FileError> {
-        let mut lost_attributes = Vec::new();
-        if let Destination::File(_) = self.destination {
-            if let Some(attributes) = &self.attributes {
-                lost_attributes =
-                    attributes.give_to(&self.partial.file).map_err(cannot("write", &self.path))?;
-            }
-            if self.is_repair && lost_attributes.iter().any(|lost| lost == OWNER) {
+        let finish = |file: &File| {
+            let lost =
+                self.attributes.as_ref().map_or(Ok(Vec::new()), |attributes| attributes.give_to(file))?;
+            if self.is_repair && lost.iter().any(|lost| lost == OWNER) {
                 let cause = "it would get another owner; run this as its owner or as root";
-                return Err(cannot("write", &self.path)(io::Error::new(
-                    io::ErrorKind::PermissionDenied,
-                    cause,
-                )));
+                return Err(io::Error::new(io::ErrorKind::PermissionDenied, cause));
             }
-            sync_file(&self.partial.file).map_err(cannot("write", &self.path))?;
-        }
+            sync_file(file).map(|()| lost)
+        };
+        let lost_attributes = match self.destination {
+            Destination::File(_) => self.partial.file.with(finish).map_err(cannot("write", &self.path))?,
+            Destination::Stream(_) => Vec::new(),
+        };
         Ok(SealedFile { file: self, lost_attributes })
     }
 
     /// Copies the whole file to `stream`.
     pub(super) fn pour_into(&self, mut stream: &File) -> io::Result<()> {
-        let mut file = &self.partial.file;
-        file.seek(SeekFrom::Start(0))?;
-        io::copy(&mut file, &mut stream)?;
+        self.partial.file.with(|mut file| {
+            file.seek(SeekFrom::Start(0))?;
+            io::copy(&mut file, &mut stream)
+        })?;
         if is_block_device(&stream.metadata()?) { sync_file(stream) } else { Ok(()) }
     }
 }
@@ -210,11 +219,15 @@ fn check_place(place: &Path) -> io::Result<()> {
 
 impl ReadAt for NewFile {
     fn size(&self) -> io::Result<u64> {
-        self.partial.file.size()
+        self.partial.file.with(File::size)
     }
 
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
-        Ok(self.partial.file.read_at(buffer, offset).map_err(cannot("read back", &self.path))?)
+        Ok(self
+            .partial
+            .file
+            .with(|file| file.read_at(buffer, offset))
+            .map_err(cannot("read back", &self.path))?)
     }
 
     /// Failing to read what was just written is no damage to be mended.
@@ -231,7 +244,7 @@ impl WriteAt for NewFile {
 
 impl Write for NewFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.partial.file.write(bytes)
+        self.partial.file.with(|mut file| file.write(bytes))
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -1,19 +1,20 @@
 //! Unfinished files, and ending the process without leaving any.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError, RwLock, RwLockReadGuard};
-use std::vec::Vec;
 
+use super::handle::Handle;
 use super::names::PARTIAL_PREFIX;
 
 /// Every unfinished file that has a name.
-static NAMES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+static NAMES: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 /// Shared by the commits that are under way.
 static COMMITS: RwLock<()> = RwLock::new(());
 
-fn names() -> MutexGuard<'static, Vec<PathBuf>> {
+fn names() -> MutexGuard<'static, BTreeSet<PathBuf>> {
     NAMES.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -40,7 +41,7 @@ impl PartialName {
         let mut builder = tempfile::Builder::new();
         let (made, name) =
             builder.prefix(PARTIAL_PREFIX).disable_cleanup(true).make_in(folder, make)?.into_parts();
-        names.push(name.to_path_buf());
+        names.insert(name.to_path_buf());
         Ok((made, Self(name.to_path_buf())))
     }
 
@@ -52,7 +53,7 @@ impl PartialName {
 impl Drop for PartialName {
     fn drop(&mut self) {
         let _ = fs::remove_file(&self.0);
-        names().retain(|name| *name != self.0);
+        names().remove(&self.0);
     }
 }
 
@@ -60,7 +61,7 @@ impl Drop for PartialName {
 /// kill leaves nothing.
 #[derive(Debug)]
 pub(super) struct Partial {
-    pub file: File,
+    pub file: Handle,
     name: Option<PartialName>,
 }
 
@@ -74,18 +75,26 @@ impl Partial {
             std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
         }
         if let Some(file) = nameless::create(options.clone(), folder) {
-            return Ok(Self { file, name: None });
+            return Ok(Self { file: Handle::Open(file), name: None });
         }
         let (file, name) = PartialName::make(folder, |path| options.create_new(true).open(path))?;
-        Ok(Self { file, name: Some(name) })
+        Ok(Self { file: Handle::Open(file), name: Some(name) })
+    }
+
+    /// From now on it has a name in `folder`, and is opened for each use.
+    pub fn close_between_uses(&mut self, folder: &Path) -> io::Result<()> {
+        let name = self.take_name(folder)?;
+        self.file.close(self.name.insert(name).path(), true)
     }
 
     /// Closes the file, which then has a name in `folder`.
-    pub fn close(self, folder: &Path) -> io::Result<PartialName> {
-        match self.name {
-            Some(name) => Ok(name),
-            None => PartialName::make(folder, |path| nameless::link(&self.file, path)).map(|((), name)| name),
-        }
+    pub fn close(mut self, folder: &Path) -> io::Result<PartialName> {
+        self.take_name(folder)
+    }
+
+    fn take_name(&mut self, folder: &Path) -> io::Result<PartialName> {
+        let link = |path: &Path| self.file.with(|file| nameless::link(file, path));
+        self.name.take().map_or_else(|| PartialName::make(folder, link).map(|((), name)| name), Ok)
     }
 }
 
