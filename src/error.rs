@@ -52,6 +52,23 @@ pub enum ParameterError {
         "{data} data and {parity} parity shards: there must be at least 1 of each, and at most 256 in all"
     )]
     ShardCounts { data: usize, parity: usize },
+    #[error(
+        "{data} data and {parity} parity shards: there must be at least 1 of each, and at most 65,536 in all"
+    )]
+    #[non_exhaustive]
+    StripeWidth { data: usize, parity: usize },
+    #[error("{data} data and {parity} parity shards: {format} takes {limit}")]
+    #[non_exhaustive]
+    ShardShape { data: usize, parity: usize, format: &'static str, limit: &'static str },
+    #[error("shards need a field whose elements fill their {bits} bits, and this is GF(2^{m})")]
+    #[non_exhaustive]
+    ShardField { m: u32, bits: u32 },
+    #[error(
+        "unknown matrix {name:?}; choose one of {}",
+        crate::shards::names(crate::shards::ShardFormat::ALL)
+    )]
+    #[non_exhaustive]
+    UnknownShardFormat { name: String },
     #[error("unknown solver {name:?}; choose berlekamp-massey, euclid or mills")]
     UnknownSolver { name: String },
 }

@@ -10,7 +10,7 @@
 //! | `multiply` | a scalar times a vector |
 //! | `matrix` | a vector times a constant matrix, for single words |
 //! | `rows` | the solvers' polynomials, held in registers |
-//! | `stripes` | a matrix, or a transform, on long rows of bytes, for shards |
+//! | `stripes` | a matrix, or a program of butterflies, on long rows, for shards |
 //! | `bits` | polynomials over GF(2), for BCH |
 //! | `polynomial` | products of long polynomials, for sequences |
 
@@ -43,7 +43,7 @@ pub use polynomial::karatsuba;
 #[cfg(feature = "ntt")]
 pub use polynomial::ntt::Ntt;
 pub use rows::{MAX_ROW_LANES, Row, RowTask};
-pub use stripes::{AdditiveTransform, Span, StripeMatrix};
+pub use stripes::{CHUNK, Chunk, Direction, Layout, Program, Rows, Span, Step, StripeMatrix};
 
 /// Elements in one vector.
 pub const LANES: usize = 32;

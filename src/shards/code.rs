@@ -1,42 +1,80 @@
 //! The shard code and its operations.
 
-use alloc::{sync::Arc, vec::Vec};
+use alloc::vec::Vec;
 
-use super::interpolation::{Interpolation, all_but, by_role, product_of_differences};
-use super::recent::Recent;
-use super::repair::Repair;
-use super::{ShardError, ShardReport};
-use crate::field::{Backend, Field, Gf256, ratio};
-use crate::kernel::Span;
+use super::codec::Codec;
+use super::matrix::definitions::{Definition, define};
+use super::matrix::{Alphabet, Checks, Matrix};
+use super::mend::Options;
+use super::{ShardError, ShardFormat, ShardReport};
+use crate::field::{Backend, Element, Gf2m, Gf256, Gf65536};
+use crate::pipeline::Grs;
 use crate::{ParameterError, Solver};
 
-/// Whose parity bytes to match. Both are over the field 0x11d, and mend equally well.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum ShardFormat {
-    /// Shard i holds p(i), for the p through the data: `reed-solomon-erasure`, and klauspost's default.
-    #[default]
-    Vandermonde,
-    /// Parity shard r is Σ data_c/(r ⊕ c): ISA-L's `gf_gen_cauchy1_matrix`.
-    Cauchy,
-}
-
-/// A code of k data shards and m parity shards, at most 256 in all. Cheap to clone, and to share among threads.
+/// A code of k data shards and m parity shards. Cheap to clone, and to share among threads.
 ///
-/// Buffers are the caller's: all of one length, which may be any, data first. A missing shard needs
-/// a buffer too, whose contents do not matter. An error leaves every buffer untouched.
+/// Buffers are the caller's: all of one length, data first. The length may be any, but must be even over
+/// GF(2^16). A missing shard needs a buffer too, whose contents do not matter. An error leaves every buffer untouched.
+///
+/// Your own points and multipliers make a code too, over any GF(256), or any GF(2^16) in little-endian words:
+///
+/// ```
+/// use keyeq::{field::Gf256, pipeline::Grs, shards::ShardCode};
+///
+/// let (points, multipliers) = (vec![1, 2, 4, 8, 16], vec![1; 5]);
+/// let code = ShardCode::try_from(Grs::new(Gf256::from_polynomial(0x11b, 3)?, points, multipliers, 2)?)?;
+/// let mut shards = [*b"one", *b"two", *b"six", [0; 3], [0; 3]];
+/// code.encode(&mut shards)?;
+/// shards[1] = *b"ten";
+/// code.repair(&mut shards, &[])?;
+/// assert_eq!(&shards[1], b"two");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct ShardCode {
-    pub(super) field: Gf256,
+    engine: Engine,
     data_count: usize,
-    #[cfg_attr(not(feature = "protect"), allow(dead_code, reason = "only a manifest records it"))]
-    pub(crate) format: ShardFormat,
-    /// u_i in Σ u_i · y_i · i^j = 0, j < m.
-    pub(super) multipliers: Arc<[u8]>,
-    pub(super) encoder: Arc<Interpolation>,
-    recent: Recent,
-    pub(super) solver: Solver,
-    pub(super) joint: bool,
+    parity_count: usize,
+    format: Option<ShardFormat>,
+    backend: Backend,
+    options: Options,
+}
+
+#[derive(Clone, Debug)]
+enum Engine {
+    Bytes(Codec<u8>),
+    Words(Codec<u16>),
+    /// The format does not allow the shape.
+    Unfit(ParameterError),
+}
+
+/// Evaluates `$work` with the code's codec, whichever its width.
+macro_rules! with_codec {
+    ($code:expr, $codec:ident => $work:expr) => {
+        match &$code.engine {
+            Engine::Bytes($codec) => Ok($work),
+            Engine::Words($codec) => Ok($work),
+            Engine::Unfit(error) => Err(ShardError::Shape(error.clone())),
+        }
+    };
+}
+
+impl Engine {
+    fn of(format: ShardFormat, data: usize, parity: usize) -> Result<Self, ParameterError> {
+        format.check(data, parity)?;
+        Ok(match define(format, data, parity) {
+            Definition::Bytes(matrix) => Self::Bytes(Codec::new(matrix)),
+            Definition::Words(matrix) => Self::Words(Codec::new(matrix)),
+        })
+    }
+
+    fn with_backend(self, backend: Backend) -> Self {
+        match self {
+            Self::Bytes(codec) => Self::Bytes(Codec::new(codec.matrix.with_backend(backend))),
+            Self::Words(codec) => Self::Words(Codec::new(codec.matrix.with_backend(backend))),
+            Self::Unfit(_) => self,
+        }
+    }
 }
 
 impl ShardCode {
@@ -45,60 +83,80 @@ impl ShardCode {
     /// # Errors
     /// If either count is 0, or they exceed 256 together.
     pub fn new(data: usize, parity: usize) -> Result<Self, ParameterError> {
-        if data == 0 || parity == 0 || data.saturating_add(parity) > 256 {
-            return Err(ParameterError::ShardCounts { data, parity });
+        Self::in_format(ShardFormat::Vandermonde, data, parity)
+            .map_err(|_| ParameterError::ShardCounts { data, parity })
+    }
+
+    /// The code whose parity is that of `format`.
+    ///
+    /// ```
+    /// use keyeq::shards::{ShardCode, ShardFormat};
+    ///
+    /// let code = ShardCode::in_format(ShardFormat::ReedSolomonSimd, 1000, 100)?;
+    /// assert_eq!(code.shard_count(), 1100);
+    /// # Ok::<(), keyeq::ParameterError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If either count is 0, or the format does not allow so many.
+    pub fn in_format(format: ShardFormat, data: usize, parity: usize) -> Result<Self, ParameterError> {
+        Ok(Self { format: Some(format), ..Self::of(Engine::of(format, data, parity)?, data, parity) })
+    }
+
+    fn of(engine: Engine, data_count: usize, parity_count: usize) -> Self {
+        let options = Options { solver: Solver::default(), joint: true };
+        Self { engine, data_count, parity_count, format: None, backend: Backend::best(), options }
+    }
+
+    fn of_grs<W: Element>(
+        code: &Grs<Gf2m<W>>,
+        engine: fn(Codec<W>) -> Engine,
+    ) -> Result<Self, ParameterError> {
+        let (field, bits, parity) = (code.field(), 8 * W::BYTES as u32, code.syndrome_count());
+        if field.degree() != bits {
+            return Err(ParameterError::ShardField { m: field.degree(), bits });
         }
-        let field = Gf256::new(8)?;
-        let multipliers = multipliers(&field, 0..data + parity);
-        let encoder = encoder(&field, &multipliers, data);
+        let checks =
+            Checks::ReedSolomon { points: code.locators().into(), multipliers: code.multipliers().into() };
+        let matrix = Matrix::new(Alphabet::plain(field.clone()), code.len() - parity, checks);
         Ok(Self {
-            field,
-            data_count: data,
-            format: ShardFormat::default(),
-            multipliers,
-            encoder,
-            recent: Recent::default(),
-            solver: Solver::default(),
-            joint: true,
+            backend: field.backend(),
+            ..Self::of(engine(Codec::new(matrix)), code.len() - parity, parity)
         })
     }
 
-    /// The code of the same shape whose parity is in `format`.
+    /// The code of the same shape whose parity is in `format`. If that format does not allow the shape, every
+    /// operation fails with [`ShardError::Shape`]; [`in_format`](Self::in_format) says so at once.
     #[must_use]
     pub fn with_format(self, format: ShardFormat) -> Self {
-        let first_point = if format == ShardFormat::Cauchy { self.data_count } else { 0 };
-        let multipliers = multipliers(&self.field, first_point..self.shard_count());
-        Self {
-            encoder: encoder(&self.field, &multipliers, self.data_count),
-            multipliers,
-            format,
-            recent: Recent::default(),
-            ..self
+        let mut engine = Engine::of(format, self.data_count, self.parity_count).unwrap_or_else(Engine::Unfit);
+        if !self.backend.is_best() {
+            engine = engine.with_backend(self.backend);
         }
+        Self { engine, format: Some(format), ..self }
     }
 
     /// Locates errors in single columns with `solver`. The answers are the same.
     #[must_use]
     pub fn with_solver(self, solver: Solver) -> Self {
-        Self { solver, ..self }
+        Self { options: Options { solver, ..self.options }, ..self }
     }
 
     /// Whether [`repair`](Self::repair) may decode columns jointly, beyond the guarantee. On by default.
     #[must_use]
     pub fn with_joint_decoding(self, joint: bool) -> Self {
-        Self { joint, ..self }
+        Self { options: Options { joint, ..self.options }, ..self }
     }
 
     /// The same code, computed by `backend`.
     #[must_use]
     pub fn with_backend(self, backend: Backend) -> Self {
-        let field = self.field.clone().with_backend(backend);
-        Self {
-            encoder: encoder(&field, &self.multipliers, self.data_count),
-            field,
-            recent: Recent::default(),
-            ..self
-        }
+        Self { engine: self.engine.with_backend(backend), backend, ..self }
+    }
+
+    /// `None` for a code of your own points.
+    pub fn format(&self) -> Option<ShardFormat> {
+        self.format
     }
 
     /// k.
@@ -108,12 +166,12 @@ impl ShardCode {
 
     /// m.
     pub fn parity_count(&self) -> usize {
-        self.shard_count() - self.data_count
+        self.parity_count
     }
 
     /// k + m.
     pub fn shard_count(&self) -> usize {
-        self.multipliers.len()
+        self.data_count + self.parity_count
     }
 
     /// Overwrites the last m shards with the parity of the first k.
@@ -138,10 +196,8 @@ impl ShardCode {
         let data: Vec<&[u8]> = data.iter().map(AsRef::as_ref).collect();
         let mut parity: Vec<&mut [u8]> = parity.iter_mut().map(AsMut::as_mut).collect();
         check_count(data.len(), self.data_count).and(check_count(parity.len(), self.parity_count()))?;
-        let len =
-            common_len(data.iter().map(|shard| shard.len()).chain(parity.iter().map(|shard| shard.len())))?;
-        self.encoder.apply(&data, &[], &mut parity, Span { from: 0, to: 0, len });
-        Ok(())
+        self.check_lens(data.iter().map(|shard| shard.len()).chain(parity.iter().map(|shard| shard.len())))?;
+        with_codec!(self, codec => codec.encode(&data, &mut parity))
     }
 
     /// Brings `parity` up to date after data shard `shard` changed from `old` to `new`.
@@ -163,42 +219,22 @@ impl ShardCode {
         new: &[u8],
         parity: &mut [impl AsMut<[u8]>],
     ) -> Result<(), ShardError> {
-        const TILE: usize = 4096;
         if shard >= self.data_count {
             return Err(ShardError::Index { shard, count: self.data_count });
         }
-        check_count(parity.len(), self.parity_count())?;
-        common_len(
-            [old.len(), new.len()].into_iter().chain(parity.iter_mut().map(|shard| shard.as_mut().len())),
-        )?;
-        let (field, parity_shards) = (&self.field, self.data_count..self.shard_count());
-        let weight = |i: usize| {
-            field.mul(&self.multipliers[i], &product_of_differences(field, i, parity_shards.clone()))
-        };
-        let factor = |target: usize| {
-            ratio(field, &weight(shard), &field.mul(&weight(target), &((shard ^ target) as u8)))
-        };
-        let factors: Vec<u8> = parity_shards.clone().map(factor).collect();
-        let mut change = [0; TILE];
-        for (tile, (old, new)) in old.chunks(TILE).zip(new.chunks(TILE)).enumerate() {
-            change.iter_mut().zip(old.iter().zip(new)).for_each(|(change, (old, new))| *change = old ^ new);
-            for (parity, factor) in parity.iter_mut().zip(&factors) {
-                field.mul_add(&mut parity.as_mut()[tile * TILE..], factor, &change[..old.len()]);
-            }
-        }
-        Ok(())
+        let mut parity: Vec<&mut [u8]> = parity.iter_mut().map(AsMut::as_mut).collect();
+        check_count(parity.len(), self.parity_count)?;
+        self.check_lens([old.len(), new.len()].into_iter().chain(parity.iter().map(|shard| shard.len())))?;
+        with_codec!(self, codec => codec.update_parity(shard, old, new, &mut parity))
     }
 
-    /// Whether the parity matches the data. Damage to at most m shards is always noticed.
+    /// Whether the parity matches the data. Damage to at most m shards is always noticed,
+    /// except in those that [`ShardFormat::IsaL`] could not rebuild.
     ///
     /// # Errors
     /// If the number or the lengths of the shards are wrong.
     pub fn verify(&self, shards: &[impl AsRef<[u8]>]) -> Result<bool, ShardError> {
-        let shards: Vec<&[u8]> = shards.iter().map(AsRef::as_ref).collect();
-        check_count(shards.len(), self.shard_count())?;
-        common_len(shards.iter().map(|shard| shard.len()))?;
-        let (data, parity) = shards.split_at(self.data_count);
-        Ok(self.encoder.agrees(data, parity))
+        Ok(self.first_mismatch(shards, &[], 1 << 16)?.is_none())
     }
 
     /// Rebuilds the `missing` shards, and **trusts** all the others. To check them too, use
@@ -214,10 +250,9 @@ impl ShardCode {
     /// ```
     ///
     /// # Errors
-    /// If the buffers do not fit the code, or more than m shards are missing.
+    /// If the buffers do not fit the code, or the missing shards are more than it can rebuild.
     pub fn reconstruct(&self, shards: &mut [impl AsMut<[u8]>], missing: &[usize]) -> Result<(), ShardError> {
-        self.rebuild(&mut self.writable(shards)?, &self.distinct(missing)?, self.shard_count());
-        Ok(())
+        with_codec!(self, codec => codec.rebuild(&mut self.writable(shards)?, &self.distinct(missing)?, true)?)
     }
 
     /// [`reconstruct`](Self::reconstruct), leaving missing parity shards as they are.
@@ -229,8 +264,7 @@ impl ShardCode {
         shards: &mut [impl AsMut<[u8]>],
         missing: &[usize],
     ) -> Result<(), ShardError> {
-        self.rebuild(&mut self.writable(shards)?, &self.distinct(missing)?, self.data_count);
-        Ok(())
+        with_codec!(self, codec => codec.rebuild(&mut self.writable(shards)?, &self.distinct(missing)?, false)?)
     }
 
     /// Locates and mends corrupt shards, and rebuilds the f `missing` ones.
@@ -246,39 +280,38 @@ impl ShardCode {
         shards: &mut [impl AsMut<[u8]>],
         missing: &[usize],
     ) -> Result<ShardReport, ShardError> {
-        let mut shards = self.writable(shards)?;
-        let missing = self.distinct(missing)?;
-        let margin = self.parity_count() - missing.len();
-        let mut report = ShardReport { missing, corrupt: Vec::new(), joint: false, margin };
-        if margin > 0 {
-            Repair::new(self, &report.missing).mend(&mut shards, &mut report)?;
-        }
-        self.rebuild(&mut shards, &report.missing, self.shard_count());
-        Ok(report)
+        with_codec!(self, codec => codec.repair(&mut self.writable(shards)?, self.distinct(missing)?, self.options)?)
     }
 
-    /// Rebuilds the missing shards whose indices are below `end`.
-    fn rebuild(&self, shards: &mut [&mut [u8]], missing: &[usize], end: usize) {
-        let targets = &missing[..missing.partition_point(|&shard| shard < end)];
-        if targets.is_empty() {
-            return;
-        }
-        let (base, len) = (&self.present(missing)[..self.data_count], shards[0].len());
-        let (inputs, mut outputs) = by_role(shards, base, targets);
-        self.recent.get_or_make(base, targets, || self.interpolation(base, targets)).apply(
-            &inputs,
-            &[],
-            &mut outputs,
-            Span { from: 0, to: 0, len },
-        );
+    /// Where the first stretch of `step` bytes starts in which the shards that are present contradict each other.
+    pub(super) fn first_mismatch(
+        &self,
+        shards: &[impl AsRef<[u8]>],
+        missing: &[usize],
+        step: usize,
+    ) -> Result<Option<usize>, ShardError> {
+        let shards: Vec<&[u8]> = shards.iter().map(AsRef::as_ref).collect();
+        check_count(shards.len(), self.shard_count())?;
+        self.check_lens(shards.iter().map(|shard| shard.len()))?;
+        with_codec!(self, codec => codec.first_mismatch(&shards, &self.distinct(missing)?, step)?)
     }
 
-    pub(super) fn interpolation(&self, base: &[usize], targets: &[usize]) -> Interpolation {
-        Interpolation::new(&self.field, &self.multipliers, base, targets)
+    /// Whether the format allows the shape.
+    #[cfg(feature = "protect")]
+    pub(crate) fn check_shape(&self) -> Result<(), ShardError> {
+        with_codec!(self, _codec => ())
     }
 
-    pub(super) fn present(&self, missing: &[usize]) -> Vec<usize> {
-        all_but(self.shard_count(), missing)
+    /// Shards can be cut at the multiples of this, and each part is then a stripe.
+    #[cfg(feature = "protect")]
+    pub(crate) fn cut(&self) -> usize {
+        with_codec!(self, codec => codec.matrix.alphabet.cut()).unwrap_or(1)
+    }
+
+    /// For a Reed–Solomon code: its field, its points, and each column of `shards`, all as elements.
+    #[cfg(feature = "protect")]
+    pub(crate) fn as_elements(&self, shards: &[&[u8]]) -> Option<super::matrix::Elements> {
+        with_codec!(self, codec => codec.matrix.as_elements(shards)).ok()?
     }
 
     fn distinct(&self, missing: &[usize]) -> Result<Vec<usize>, ShardError> {
@@ -297,29 +330,40 @@ impl ShardCode {
     fn writable<'a>(&self, shards: &'a mut [impl AsMut<[u8]>]) -> Result<Vec<&'a mut [u8]>, ShardError> {
         let shards: Vec<&mut [u8]> = shards.iter_mut().map(AsMut::as_mut).collect();
         check_count(shards.len(), self.shard_count())?;
-        common_len(shards.iter().map(|shard| shard.len()))?;
+        self.check_lens(shards.iter().map(|shard| shard.len()))?;
         Ok(shards)
+    }
+
+    fn check_lens(&self, mut lens: impl Iterator<Item = usize>) -> Result<(), ShardError> {
+        let expected = lens.next().unwrap_or(0);
+        match (1..).zip(lens).find(|&(_, len)| len != expected) {
+            Some((shard, len)) => Err(ShardError::Length { shard, len, expected }),
+            None if matches!(self.engine, Engine::Words(_)) && expected % 2 == 1 => {
+                Err(ShardError::OddLength { len: expected })
+            }
+            None => Ok(()),
+        }
     }
 }
 
-/// u_i = 1/∏ (i + point), for every shard up to the last point.
-fn multipliers(field: &Gf256, points: core::ops::Range<usize>) -> Arc<[u8]> {
-    (0..points.end).map(|i| ratio(field, &1, &product_of_differences(field, i, points.clone()))).collect()
+/// Position i is shard i, and the last ones are the parity. The field must be all of GF(256).
+impl TryFrom<Grs<Gf256>> for ShardCode {
+    type Error = ParameterError;
+
+    fn try_from(code: Grs<Gf256>) -> Result<Self, ParameterError> {
+        Self::of_grs(&code, Engine::Bytes)
+    }
 }
 
-fn encoder(field: &Gf256, multipliers: &[u8], data_count: usize) -> Arc<Interpolation> {
-    let shards: Vec<usize> = (0..multipliers.len()).collect();
-    Arc::new(Interpolation::new(field, multipliers, &shards[..data_count], &shards[data_count..]))
+/// Likewise over GF(2^16), in little-endian words.
+impl TryFrom<Grs<Gf65536>> for ShardCode {
+    type Error = ParameterError;
+
+    fn try_from(code: Grs<Gf65536>) -> Result<Self, ParameterError> {
+        Self::of_grs(&code, Engine::Words)
+    }
 }
 
 fn check_count(count: usize, expected: usize) -> Result<(), ShardError> {
     if count == expected { Ok(()) } else { Err(ShardError::Count { count, expected }) }
-}
-
-fn common_len(mut lens: impl Iterator<Item = usize>) -> Result<usize, ShardError> {
-    let expected = lens.next().unwrap_or(0);
-    (1..)
-        .zip(lens)
-        .find(|&(_, len)| len != expected)
-        .map_or(Ok(expected), |(shard, len)| Err(ShardError::Length { shard, len, expected }))
 }

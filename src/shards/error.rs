@@ -1,6 +1,10 @@
 //! Why a stripe was left as it was.
 
+use alloc::vec::Vec;
+
 use thiserror::Error;
+
+use crate::ParameterError;
 
 /// No buffer has been written to.
 #[derive(Clone, Debug, Error, PartialEq, Eq)]
@@ -21,11 +25,27 @@ pub enum ShardError {
     Unlocatable { offset: usize },
     #[error("the damage at byte {offset} has two explanations, and nothing decides between them")]
     Ambiguous { offset: usize },
+    #[error("the shards have {len} bytes, and this matrix's symbols take two each")]
+    #[non_exhaustive]
+    OddLength { len: usize },
+    #[error(
+        "this matrix cannot rebuild shards {missing:?} together, though it has enough parity: its rows are dependent there"
+    )]
+    #[non_exhaustive]
+    Singular { missing: Vec<usize> },
+    #[error(transparent)]
+    Shape(ParameterError),
 }
 
 impl ShardError {
     /// Whether the data is beyond repair, as opposed to the call being wrong.
     pub fn is_uncorrectable(&self) -> bool {
-        matches!(self, Self::TooManyMissing { .. } | Self::Unlocatable { .. } | Self::Ambiguous { .. })
+        matches!(
+            self,
+            Self::TooManyMissing { .. }
+                | Self::Unlocatable { .. }
+                | Self::Ambiguous { .. }
+                | Self::Singular { .. }
+        )
     }
 }

@@ -15,17 +15,25 @@
 //! ```
 
 mod code;
+mod codec;
 mod error;
-mod interpolation;
-mod joint;
-mod locate;
+mod format;
+mod matrix;
+mod mend;
 mod recent;
-mod repair;
+mod recognition;
 mod report;
-mod residuals;
 
-pub use code::{ShardCode, ShardFormat};
+pub use code::ShardCode;
 pub use error::ShardError;
-#[cfg(feature = "protect")]
-pub(crate) use report::changed_span;
+pub use format::ShardFormat;
+pub(crate) use format::names;
+pub use recognition::Recognition;
 pub use report::{CorruptShard, ShardReport};
+#[cfg(feature = "protect")]
+pub(crate) use {
+    matrix::{Echelon, Elements},
+    mend::first_nonzero,
+    recognition::{Contest, Piece},
+    report::{MERGE_GAP, changed_span, extend_ranges},
+};

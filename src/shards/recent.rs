@@ -1,44 +1,52 @@
-//! The interpolation that a code last rebuilt with. A lost disk loses the same shard of every stripe.
+//! What a code keeps between calls. Without `std`, which has the lock, that is nothing. No thread ever waits.
 
-use alloc::sync::Arc;
-#[cfg(feature = "std")]
-use {alloc::vec::Vec, std::sync::Mutex};
+use alloc::{sync::Arc, vec::Vec};
 
-use super::interpolation::Interpolation;
-
-/// Holds nothing without `std`, which has the lock. A clone starts empty, so threads need not share one.
+/// Working space, which is dear to allocate and to clear.
 #[derive(Debug, Default)]
-pub(super) struct Recent(#[cfg(feature = "std")] Mutex<Option<Entry>>);
-
-#[cfg(feature = "std")]
-#[derive(Debug)]
-struct Entry {
-    base: Vec<usize>,
-    targets: Vec<usize>,
-    interpolation: Arc<Interpolation>,
+pub struct Spare<T> {
+    #[cfg(feature = "std")]
+    kept: std::sync::Mutex<T>,
+    #[cfg(not(feature = "std"))]
+    kept: core::marker::PhantomData<T>,
 }
 
-impl Clone for Recent {
+impl<T: Default> Spare<T> {
+    /// Lends the one that is kept, or a new one.
+    pub fn lend<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
+        #[cfg(feature = "std")]
+        if let Ok(mut kept) = self.kept.try_lock() {
+            return work(&mut kept);
+        }
+        work(&mut T::default())
+    }
+}
+
+/// What was made for the last list of shards. A lost disk loses the same shard of every stripe.
+///
+/// A clone starts empty, so threads need not share one.
+#[derive(Debug)]
+pub struct Recent<T>(Spare<Option<(Vec<usize>, Arc<T>)>>);
+
+impl<T> Default for Recent<T> {
+    fn default() -> Self {
+        Self(Spare::default())
+    }
+}
+
+impl<T> Clone for Recent<T> {
     fn clone(&self) -> Self {
         Self::default()
     }
 }
 
-impl Recent {
-    /// The interpolation from `base` to `targets`. It never waits for another thread.
-    #[cfg_attr(not(feature = "std"), allow(unused_variables, reason = "nothing is kept"))]
-    pub fn get_or_make(
-        &self,
-        base: &[usize],
-        targets: &[usize],
-        make: impl FnOnce() -> Interpolation,
-    ) -> Arc<Interpolation> {
-        #[cfg(feature = "std")]
-        if let Ok(mut last) = self.0.try_lock() {
-            last.take_if(|entry| entry.base != base || entry.targets != targets);
-            let new = || Entry { base: base.into(), targets: targets.into(), interpolation: make().into() };
-            return last.get_or_insert_with(new).interpolation.clone();
-        }
-        make().into()
+impl<T> Recent<T> {
+    pub fn get_or_make(&self, shards: &[usize], make: impl FnOnce() -> Option<T>) -> Option<Arc<T>> {
+        self.0.lend(|last| {
+            if last.as_ref().is_none_or(|(last_shards, _)| last_shards != shards) {
+                *last = Some((shards.into(), make()?.into()));
+            }
+            last.as_ref().map(|(_, made)| made.clone())
+        })
     }
 }

@@ -1,10 +1,10 @@
 //! What a repair found.
 
 use alloc::vec::Vec;
-use core::ops::Range;
+use core::ops::{Add, Range};
 
 /// Changed bytes closer than this are reported as one range.
-const MERGE_GAP: usize = 4096;
+pub(crate) const MERGE_GAP: u16 = 4096;
 
 /// A shard that was present but wrong.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -54,12 +54,15 @@ impl ShardReport {
     }
 }
 
-/// Notes a change, which lies after all noted so far.
-pub(super) fn extend_ranges(ranges: &mut Vec<Range<usize>>, changed: Range<usize>) {
-    match ranges.last_mut() {
-        Some(last) if changed.start < last.end + MERGE_GAP => last.end = changed.end,
-        _ => ranges.push(changed),
+/// Notes a change, which lies after all noted so far, or near the last.
+pub(crate) fn extend_ranges<T>(ranges: &mut Vec<Range<T>>, mut changed: Range<T>)
+where
+    T: Copy + Ord + From<u16> + Add<Output = T>,
+{
+    while let Some(last) = ranges.pop_if(|last| changed.start < last.end + MERGE_GAP.into()) {
+        changed = last.start.min(changed.start)..last.end.max(changed.end);
     }
+    ranges.push(changed);
 }
 
 /// From the first byte in which `old` and `new` differ to the last. They are of equal length.

@@ -155,7 +155,10 @@ fn bad_usage_is_named() {
     let (folder, _) = split(100);
     for (line, cause) in [
         ("shards split --data 10 --parity 4 f -o d", "--force"),
-        ("shards split --data 200 --parity 57 f -o e", "at most 256"),
+        ("shards split --data 200 --parity 57 --matrix vandermonde f -o e", "at most 256"),
+        ("shards split --data 60000 --parity 5537 f -o e", "at most 65,536"),
+        ("shards split --data 2 --parity 7 --matrix snapraid f -o e", "at most 6 of parity"),
+        ("shards split --data 2 --parity 1 --matrix hamming f -o e", "leopard16"),
         ("shards split --data 2 --parity 1 d -o e", "not a regular file"),
         ("shards check .", "no manifest"),
         ("shards check --data 2 --parity 1 a b", "make 3 shards"),
@@ -196,23 +199,6 @@ fn every_replaced_bare_shard_is_kept() {
 
     folder.remove("d/f.012");
     folder.run("shards check d").exits(3).prints("a backup of the shard is beside it: d/f.012.keyeq-backup");
-}
-
-/// Jerasure's parity for 2+2 is a + b, and a + 143 · b.
-#[test]
-fn a_healthy_stripe_of_another_matrix_can_be_had_back() {
-    use keyeq::field::{Field, Gf256};
-    let (folder, field, a, b) = (Folder::new(), Gf256::new(8).unwrap(), random(999), &random(1000)[..999]);
-    let parity = |weight: u8| Vec::from_iter(a.iter().zip(b).map(|(a, b)| a ^ field.mul(&weight, b)));
-    let shards = [("a", a.clone()), ("b", b.to_vec()), ("p", parity(1)), ("q", parity(143))];
-    shards.iter().for_each(|(name, bytes)| folder.write(name, bytes));
-    folder.run("shards repair --data 2 --parity 2 a b p q");
-    for (name, bytes) in shards {
-        assert!(
-            folder.read(name) == bytes || folder.read(&format!("{name}.keyeq-backup")) == bytes,
-            "{name}"
-        );
-    }
 }
 
 #[test]

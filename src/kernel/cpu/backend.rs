@@ -86,6 +86,10 @@ impl Backend {
         matches!(self.0, Level::Scalar)
     }
 
+    pub(crate) fn is_best(self) -> bool {
+        core::mem::discriminant(&self.0) == core::mem::discriminant(&Self::best().0)
+    }
+
     /// Whether a [`Block`](crate::kernel::Block) holds a matrix of bits, and not nibble tables.
     #[inline]
     pub(in crate::kernel) fn is_affine(self) -> bool {

@@ -13,7 +13,7 @@ use crate::kernel::{LANES, Word};
 #[cfg(feature = "simd")]
 use crate::kernel::{
     cpu::instruction_sets::{Unit, Vector},
-    multiply::vector::Tables,
+    multiply::Tables,
 };
 
 /// Eight rows: for each bit c and each column, a byte with the first row's bit c as its highest.

@@ -7,7 +7,7 @@ use fearless_simd::{prelude::*, u8x16, u8x32};
 
 use super::layout::{GROUP, Panels};
 use crate::kernel::cpu::instruction_sets::Unit;
-use crate::kernel::multiply::vector::{Tables, look_up};
+use crate::kernel::multiply::{Tables, vector::look_up};
 use crate::kernel::{Multiplier, Word};
 
 /// Four perfect shuffles of the rows.

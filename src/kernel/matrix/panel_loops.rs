@@ -7,7 +7,9 @@ use fearless_simd::{prelude::*, u8x32};
 use super::bit_planes::PlaneMatrix;
 use super::layout::{Panels, WIDE_PANEL};
 use crate::kernel::cpu::instruction_sets::Unit;
-use crate::kernel::multiply::vector::{Planes, Tables, load, look_up, store_words, zero_mask};
+use crate::kernel::multiply::Tables;
+#[cfg(feature = "simd")]
+use crate::kernel::multiply::vector::{Planes, load, look_up, store_words, zero_mask};
 use crate::kernel::{BATCH, Block, LANES, Multiplier, Word};
 
 /// With shuffles, each sum keeps the products of the low nibbles in one half and of the high ones in

@@ -6,4 +6,5 @@ pub(super) mod vector;
 mod word;
 
 pub use multiplier::Multiplier;
+pub(super) use multiplier::Tables;
 pub use word::Word;

@@ -46,6 +46,27 @@ impl<W: Word> Multiplier<W> {
     }
 }
 
+/// A [`Multiplier`]'s blocks, at a length known to the compiler so that look-ups go unchecked.
+#[derive(Clone, Copy)]
+pub(in crate::kernel) struct Tables<'a>(&'a [Block]);
+
+impl<'a> Tables<'a> {
+    #[inline(always)]
+    pub fn of<W: Word>(multiplier: &'a Multiplier<W>) -> Self {
+        Self(&multiplier.blocks[..256 * W::BYTES * W::BYTES * W::BYTES])
+    }
+
+    /// The blocks that take byte `input` of a word to byte `output` of its product with `scalar`.
+    #[inline(always)]
+    pub fn parts<W: Word>(self, scalar: W, output: usize, input: usize) -> [&'a Block; 2] {
+        if W::BYTES == 1 {
+            return [&self.0[scalar.index()]; 2];
+        }
+        let (scalar, part) = (scalar.index(), 2 * output + input);
+        [&self.0[4 * (scalar & 255) + part], &self.0[4 * (256 + (scalar >> 8)) + part]]
+    }
+}
+
 /// The block of the linear map that sends bit `j` to `image(j)`.
 fn span(image: impl Fn(usize) -> u8) -> Block {
     let mut block = Block::default();

@@ -1,38 +1,38 @@
 //! One vector times one scalar: the step that every loop is built from.
 
-use fearless_simd::{prelude::*, u8x16, u8x32};
+use fearless_simd::{prelude::*, u8x16, u8x32, u8x64};
 
+use super::Tables;
 use crate::kernel::cpu::instruction_sets::{Unit, Vector};
 use crate::kernel::{Block, LANES, Multiplier, Word};
 
 /// The low and the high bytes of 32 words. For bytes the second is unused, and compiles away.
 pub type Planes<S> = [u8x32<S>; 2];
 
-/// A [`Multiplier`]'s blocks, at a length known to the compiler so that look-ups go unchecked.
-#[derive(Clone, Copy)]
-pub(in crate::kernel) struct Tables<'a>(&'a [Block]);
-
-impl<'a> Tables<'a> {
-    #[inline(always)]
-    pub fn of<W: Word>(multiplier: &'a Multiplier<W>) -> Self {
-        Self(&multiplier.blocks[..256 * W::BYTES * W::BYTES * W::BYTES])
-    }
-
-    /// The blocks that take byte `input` of a word to byte `output` of its product with `scalar`.
-    #[inline(always)]
-    fn parts<W: Word>(self, scalar: W, output: usize, input: usize) -> [&'a Block; 2] {
-        if W::BYTES == 1 {
-            return [&self.0[scalar.index()]; 2];
-        }
-        let (scalar, part) = (scalar.index(), 2 * output + input);
-        [&self.0[4 * (scalar & 255) + part], &self.0[4 * (256 + (scalar >> 8)) + part]]
-    }
-
+impl Tables<'_> {
     /// The whole block: both nibble tables side by side, or the matrix four times.
     #[inline(always)]
     pub fn paired<S: Unit, W: Word>(self, simd: S, scalar: W, output: usize, input: usize) -> u8x32<S> {
         let [first, second] = self.parts(scalar, output, input);
         if W::BYTES == 1 { load(simd, first) } else { load(simd, first) ^ load(simd, second) }
+    }
+
+    /// The map from byte `input` of a word to byte `output` of its product with `scalar`.
+    #[inline(always)]
+    pub fn byte_map<S: Unit, W: Word>(
+        self,
+        simd: S,
+        scalar: W,
+        output: usize,
+        input: usize,
+    ) -> ByteMap<u8x32<S>> {
+        let [first, second] = self.parts(scalar, output, input);
+        let (first, second) = (ByteMap::<u8x32<S>>::new(simd, first), ByteMap::<u8x32<S>>::new(simd, second));
+        if W::BYTES == 1 {
+            first
+        } else {
+            ByteMap { low: first.low ^ second.low, high: first.high ^ second.high }
+        }
     }
 
     /// Adds `scalar · source` to `sum`.
@@ -41,13 +41,7 @@ impl<'a> Tables<'a> {
         for (input, &bytes) in source[..W::BYTES].iter().enumerate() {
             let operand = Operand::of(bytes);
             for (output, sum) in sum[..W::BYTES].iter_mut().enumerate() {
-                let [first, second] = self.parts(scalar, output, input);
-                let mut map = ByteMap::<u8x32<S>>::new(simd, first);
-                if W::BYTES == 2 {
-                    let other = ByteMap::<u8x32<S>>::new(simd, second);
-                    map = ByteMap { low: map.low ^ other.low, high: map.high ^ other.high };
-                }
-                *sum ^= map.apply(operand);
+                *sum ^= self.byte_map(simd, scalar, output, input).apply(operand);
             }
         }
     }
@@ -98,6 +92,21 @@ impl<V> ByteMap<V> {
             return operand.low.affine(self.low);
         }
         self.low.swizzle_dyn_within_blocks(operand.low) ^ self.high.swizzle_dyn_within_blocks(operand.high)
+    }
+}
+
+impl<S: Unit> ByteMap<u8x32<S>> {
+    /// This map on the first 32 bytes, and `second` on the rest.
+    #[inline(always)]
+    pub fn beside(self, second: Self) -> ByteMap<u8x64<S>> {
+        ByteMap { low: self.low.combine(second.low), high: self.high.combine(second.high) }
+    }
+}
+
+impl<S: Unit> ByteMap<u8x64<S>> {
+    #[inline(always)]
+    pub fn first_half(self) -> ByteMap<u8x32<S>> {
+        ByteMap { low: self.low.split().0, high: self.high.split().0 }
     }
 }
 

@@ -5,7 +5,8 @@ use core::marker::PhantomData;
 use fearless_simd::{prelude::*, u8x32};
 
 use crate::kernel::cpu::instruction_sets::Unit;
-use crate::kernel::multiply::vector::{Planes, Tables, load_words, store_words, zero_mask};
+use crate::kernel::multiply::Tables;
+use crate::kernel::multiply::vector::{Planes, load_words, store_words, zero_mask};
 use crate::kernel::{LANES, MAX_ROW_LANES, Multiplier, Row, RowTask, Word};
 
 /// A window on this keeps the first lanes of a vector and clears the rest.

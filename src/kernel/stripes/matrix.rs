@@ -11,7 +11,7 @@ use alloc::vec::Vec;
 #[cfg(feature = "simd")]
 use fearless_simd::prelude::*;
 
-use crate::kernel::{Backend, Block, LANES, Multiplier};
+use crate::kernel::{Backend, Block, LANES, Multiplier, Word};
 #[cfg(feature = "simd")]
 use crate::kernel::{
     cpu::instruction_sets::{Unit, is_affine},
@@ -48,15 +48,16 @@ impl StripeMatrix {
     /// The most columns that any backend takes at a time.
     pub const STEP: usize = 8 * LANES;
 
-    /// `entry(output, input)` gives the entries.
-    pub fn new(
-        multiplier: &Multiplier<u8>,
+    /// `entry(output, input)` gives the entries, which are bytes.
+    pub fn new<W: Word>(
+        multiplier: &Multiplier<W>,
         outputs: usize,
         inputs: usize,
-        entry: impl Fn(usize, usize) -> u8,
+        entry: impl Fn(usize, usize) -> W,
     ) -> Self {
+        debug_assert_eq!(W::BYTES, 1);
         let mut entries = Vec::with_capacity(outputs * inputs);
-        (0..outputs).for_each(|j| entries.extend((0..inputs).map(|i| entry(j, i))));
+        (0..outputs).for_each(|j| entries.extend((0..inputs).map(|i| entry(j, i).index() as u8)));
         let entry = |j: usize, i: usize| entries[j * inputs + i];
         let lay_out = |paired: bool| {
             let a_or_c =
@@ -86,7 +87,7 @@ impl StripeMatrix {
         let tile = if self.outputs <= GROUP {
             span.len
         } else {
-            ((1 << 17) / self.inputs).next_multiple_of(Self::STEP)
+            ((1 << 17) / self.inputs.max(1)).next_multiple_of(Self::STEP)
         };
         let (mut any, mut start) = (false, 0);
         while start < span.len {

@@ -1,7 +1,11 @@
 //! Long rows of bytes, as shards are, combined column by column.
 
-mod additive_fft;
+mod butterflies;
+mod chunks;
 mod matrix;
+mod program;
 
-pub use additive_fft::AdditiveTransform;
+pub use butterflies::Direction;
+pub use chunks::{CHUNK, Chunk, Layout};
 pub use matrix::{Span, StripeMatrix};
+pub use program::{Program, Rows, Step};

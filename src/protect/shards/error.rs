@@ -6,6 +6,7 @@ use std::{string::String, vec::Vec};
 use thiserror::Error;
 
 use crate::files::names::to_text;
+use crate::shards::{ShardError, ShardFormat, names};
 
 /// Nothing has been written.
 #[derive(Debug, Error)]
@@ -41,6 +42,19 @@ pub enum SetError {
     )]
     #[non_exhaustive]
     WrongOrder { fitting: Vec<PathBuf> },
+    #[error("the shards fit the matrix {fitting} better than the one named, and nothing was written")]
+    #[non_exhaustive]
+    WrongMatrix { fitting: ShardFormat },
+    #[error(
+        "the shards fit {} equally well, and each would mend them differently; nothing was written",
+        names(fitting)
+    )]
+    #[non_exhaustive]
+    SeveralMatrices { fitting: Vec<ShardFormat> },
+    #[error("a manifest can name only the known formats, and not a code of your own points")]
+    UnnamedFormat,
+    #[error(transparent)]
+    Code(ShardError),
     #[error("{} cannot be read, and its rebuilt copy cannot be verified; move it away first", path.display())]
     #[non_exhaustive]
     Unverifiable { path: PathBuf },

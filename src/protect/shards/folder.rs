@@ -8,7 +8,9 @@ use super::SetError;
 use super::manifest::Manifest;
 use crate::files::names::{is_apple_double, with_suffix};
 use crate::files::place::{follow_links, look_at};
-use crate::files::{Attributes, FileError, InputFile, NewFile, Progress, cannot, is_media_error};
+use crate::files::{
+    Attributes, FileError, InputFile, NewFile, Progress, are_too_many, cannot, is_media_error,
+};
 use crate::protect::ProtectError;
 
 const MANIFEST_EXTENSIONS: [&str; 2] = ["manifest", "manifest2"];
@@ -81,12 +83,13 @@ impl Found {
         open().or_else(|error| if is_media_error(&error.cause) { Ok(Self::Unreadable) } else { Err(error) })
     }
 
-    #[must_use]
-    pub fn with_progress(self, progress: &Progress) -> Self {
-        match self {
-            Self::File(file) => Self::File(file.with_progress(progress).into()),
-            other => other,
+    /// As one of `count` shards.
+    pub fn into_shard(self, count: usize, progress: &Progress) -> Result<Self, FileError> {
+        let Self::File(mut file) = self else { return Ok(self) };
+        if are_too_many(count) {
+            file.close_between_uses()?;
         }
+        Ok(Self::File(file.with_progress(progress).into()))
     }
 
     pub fn file(&self) -> Option<&InputFile> {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::{fmt, vec, vec::Vec};
+use std::{boxed::Box, fmt, vec, vec::Vec};
 
 use super::folder::Set;
 use super::survey::Survey;
@@ -20,13 +20,14 @@ pub struct ShardJob {
     solver: Option<Solver>,
     joint: Option<bool>,
     backup: bool,
+    recognition: bool,
     progress: Progress,
 }
 
 #[derive(Clone, Debug)]
 enum Shards {
     InFolder(PathBuf),
-    Bare(ShardCode, Vec<PathBuf>),
+    Bare(Box<ShardCode>, Vec<PathBuf>),
 }
 
 impl fmt::Debug for ShardJob {
@@ -43,11 +44,18 @@ impl ShardJob {
 
     /// All k + m shards of `code`, in order, with no manifest. A path that leads to nothing is a missing shard.
     pub fn bare(code: ShardCode, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
-        Self::of(Shards::Bare(code, paths.into_iter().map(|path| path.as_ref().into()).collect()))
+        Self::of(Shards::Bare(code.into(), paths.into_iter().map(|path| path.as_ref().into()).collect()))
     }
 
     fn of(shards: Shards) -> Self {
-        Self { shards, solver: None, joint: None, backup: true, progress: Arc::new(|_| ()) }
+        Self {
+            shards,
+            solver: None,
+            joint: None,
+            backup: true,
+            recognition: false,
+            progress: Arc::new(|_| ()),
+        }
     }
 
     /// Locates errors with `solver`. The answers are the same.
@@ -68,6 +76,13 @@ impl ShardJob {
         Self { backup, ..self }
     }
 
+    /// Whether bare shards are taken to be in the format that fits them best, and their code gives only the counts
+    /// and the options. By default the code's format holds, and a stripe that fits another better is refused.
+    #[must_use]
+    pub fn with_recognition(self, recognition: bool) -> Self {
+        Self { recognition, ..self }
+    }
+
     /// Calls `progress` with the length of each read of a shard, from any thread. Checking a sound set
     /// reads it once, and repairing two or three times.
     #[must_use]
@@ -78,10 +93,12 @@ impl ShardJob {
     /// Finds the missing and the corrupt shards, and writes nothing.
     ///
     /// # Errors
-    /// If the files are no set, bare shards are out of order, or a read fails through no fault of the medium.
+    /// If the files are no set, bare shards are out of order or their matrix is in doubt, or a read fails through no
+    /// fault of the medium.
     pub fn check(&self) -> Result<SetReport, ProtectError> {
-        let survey = self.survey()?;
-        Ok(survey.report(&survey.check()?))
+        let mut survey = self.survey()?;
+        let findings = survey.check(self.recognition)?;
+        Ok(survey.report(&findings))
     }
 
     /// Replaces every damaged shard and manifest. Beyond repair, the report says so and none is touched.
@@ -90,8 +107,8 @@ impl ShardJob {
     /// As for [`check`](Self::check), or if writing fails. The files are then as they were, unless the error
     /// is that their folder cannot be synced.
     pub fn repair(&self) -> Result<SetReport, ProtectError> {
-        let survey = self.survey()?;
-        let findings = survey.check()?;
+        let mut survey = self.survey()?;
+        let findings = survey.check(self.recognition)?;
         let mut report = survey.report(&findings);
         if report.condition == Condition::Repairable {
             for (shard, notes) in report.shards.iter_mut().zip(survey.rewrite(&findings, self.backup)?) {
@@ -140,7 +157,7 @@ impl ShardJob {
         match &self.shards {
             Shards::InFolder(path) => Survey::of_folder(path, configure, &self.progress),
             Shards::Bare(code, paths) => {
-                Survey::of_bare(configure(code.clone()), paths.clone(), &self.progress)
+                Survey::of_bare(configure(ShardCode::clone(code)), paths.clone(), &self.progress)
             }
         }
     }

@@ -8,8 +8,8 @@ use crate::shards::{ShardCode, ShardFormat};
 use crate::text;
 
 const MAGIC: &str = "keyeq-shards";
-const FORMATS: [(&str, ShardFormat); 2] =
-    [("vandermonde", ShardFormat::Vandermonde), ("cauchy", ShardFormat::Cauchy)];
+/// The formats that version 1 can name. Their sets are still written in it, for earlier releases to read.
+const FIRST_FORMATS: [ShardFormat; 2] = [ShardFormat::Vandermonde, ShardFormat::Cauchy];
 
 #[doc(hidden)]
 #[derive(Clone, Debug, PartialEq)]
@@ -23,32 +23,25 @@ pub struct Manifest {
 }
 
 #[doc(hidden)]
-pub fn parse_format(text: &str) -> Result<ShardFormat, &'static str> {
-    let found = FORMATS.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
-    found.map(|&(_, format)| format).ok_or("the format is vandermonde or cauchy")
-}
-
-#[doc(hidden)]
 impl Manifest {
-    /// No manifest is longer.
-    pub const MAX_LEN: u64 = 1 << 16;
+    /// No manifest is longer, even as UTF-16.
+    pub const MAX_LEN: u64 = 1 << 24;
 
     /// The counts have been checked, by `parse` or by the code that was split with.
     pub fn code(&self) -> ShardCode {
-        ShardCode::new(self.data, self.hashes.len() - self.data)
+        ShardCode::in_format(self.format, self.data, self.hashes.len() - self.data)
             .expect("the counts are valid")
-            .with_format(self.format)
     }
 
     pub fn shard_len(&self) -> u64 {
-        self.length.div_ceil(self.data as u64)
+        self.length.div_ceil(self.data as u64).next_multiple_of(self.format.alignment() as u64)
     }
 
     pub fn to_text(&self) -> String {
-        let Self { data, length, hashes, .. } = self;
-        let format = FORMATS.iter().find(|(_, format)| *format == self.format).map_or("", |(name, _)| name);
+        let Self { format, data, length, hashes } = self;
+        let version = if FIRST_FORMATS.contains(format) { 1 } else { 2 };
         let mut text = format!(
-            "{MAGIC} 1\nformat {format}\ndata {data}\nparity {}\nlength {length}\n",
+            "{MAGIC} {version}\nformat {format}\ndata {data}\nparity {}\nlength {length}\n",
             hashes.len() - data
         );
         text.extend(hashes.iter().map(|hash| format!("shard {hash}\n")));
@@ -71,16 +64,19 @@ impl Manifest {
             let value = lines.next().and_then(|line| line.strip_prefix(key)?.strip_prefix(' '));
             value.ok_or_else(|| format!("its line `{key}` is missing"))
         };
-        match field(MAGIC)? {
-            "1" => {}
+        let formats = match field(MAGIC)? {
+            "1" => &FIRST_FORMATS,
+            "2" => ShardFormat::ALL,
             version => return Err(format!("it has format version {version:.20}; a newer keyeq may read it")),
-        }
-        let format = parse_format(field("format")?)?;
+        };
+        let format = field("format")?.parse().ok().filter(|format| formats.contains(format));
+        let format = format.ok_or("its `format` is unknown; a newer keyeq may read it")?;
         let data = field("data")?.parse().map_err(|_| "its `data` is no count")?;
         let parity = field("parity")?.parse().map_err(|_| "its `parity` is no count")?;
         let length = field("length")?.parse().ok().filter(|&length| length < 1 << 63);
         let length = length.ok_or("its `length` is no length")?;
-        let count = ShardCode::new(data, parity).map_err(|error| error.to_string())?.shard_count();
+        format.check(data, parity).map_err(|error| error.to_string())?;
+        let count = data + parity;
         let next_hash = |_| Hash::from_hex(field("shard")?).map_err(|error| error.to_string());
         let hashes = (0..count).map(next_hash).collect::<Result<_, _>>()?;
         if lines.next().is_some() {

@@ -24,6 +24,7 @@ mod error;
 mod folder;
 mod job;
 mod manifest;
+mod matrix;
 mod order;
 mod report;
 mod split;
@@ -33,6 +34,6 @@ mod survey;
 pub use error::SetError;
 pub use job::ShardJob;
 #[doc(hidden)]
-pub use manifest::{Manifest, parse_format};
+pub use manifest::Manifest;
 pub use report::{SetReport, ShardFile};
 pub use split::{Split, SplitJob};

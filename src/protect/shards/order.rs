@@ -3,18 +3,22 @@
 //! Orders are proposed from a sample of columns. One is believed only if the whole stripe then needs
 //! less mending than it does as listed.
 
+use std::cell::LazyCell;
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::{vec, vec::Vec};
 
 use super::stripe::{Findings, Stripe};
-use crate::field::{Field, Gf256};
+use crate::field::{Field, FiniteField};
 use crate::files::FileError;
-use crate::shards::ShardCode;
+use crate::shards::{Echelon, Elements, ShardCode};
 
 /// The sample is four pieces of this many columns, the first of them at the first damage.
 const PIECE: u64 = 256;
 /// Swaps are first tried on this many columns.
 const GLANCE: usize = 8;
+/// Trying every swap takes n² repairs.
+const MAX_SWAPPED: usize = 256;
 /// Solving for the points takes n³ guesses, and past this size few of them fail early.
 const MAX_SOLVED: usize = 128;
 /// No more orders than this are held against the whole stripe.
@@ -23,14 +27,17 @@ const MAX_TRIALS: usize = 4;
 /// For each position in the stripe, the index in the list of the shard that belongs there.
 type Order = Vec<usize>;
 
-/// The paths in an order that fits better than the one that gave `listed`.
-pub fn better_order(stripe: &Stripe, listed: &Findings) -> Result<Option<Vec<PathBuf>>, FileError> {
+/// The paths in an order that fits `code` better than the list did when it gave `listed`.
+pub fn better_order(
+    stripe: &Stripe,
+    code: &ShardCode,
+    listed: &Findings,
+) -> Result<Option<Vec<PathBuf>>, FileError> {
     let Some(first_damage) = listed.first_damage else { return Ok(None) };
-    let sample = Sample::read(stripe, first_damage)?;
+    let sample = Sample::read(stripe, code, first_damage)?;
     for order in sample.proposals(&by_name(&stripe.paths)).into_iter().take(MAX_TRIALS) {
         let paths = Vec::from_iter(order.iter().map(|&index| stripe.paths[index].clone()));
-        let reordered =
-            Stripe::open(stripe.code.clone(), paths, &stripe.progress)?.with_shard_len(stripe.shard_len);
+        let reordered = Stripe::open(code.clone(), paths, &stripe.progress)?.with_shard_len(stripe.shard_len);
         let findings = reordered.mend(|_, _| Ok(()))?;
         if needs_less(&findings, listed) {
             return Ok(Some(reordered.paths));
@@ -42,14 +49,12 @@ pub fn better_order(stripe: &Stripe, listed: &Findings) -> Result<Option<Vec<Pat
 /// Two shards swapped can pass for a third that is corrupt throughout. So beside slight damage to
 /// another, only the bytes tell the orders apart.
 fn needs_less(reordered: &Findings, listed: &Findings) -> bool {
-    let bytes = |findings: &Findings| {
-        findings.wrong.iter().flatten().map(|range| range.end - range.start).sum::<u64>()
-    };
     match (&reordered.failure, &listed.failure) {
         (Some(_), _) => false,
         (None, Some(_)) => reordered.margin > 0,
         (None, None) => {
-            reordered.corrupt().len() < listed.corrupt().len() || 2 * bytes(reordered) < bytes(listed)
+            reordered.corrupt().len() < listed.corrupt().len()
+                || 2 * reordered.wrong_bytes() < listed.wrong_bytes()
         }
     }
 }
@@ -74,11 +79,15 @@ struct Sample<'a> {
 }
 
 impl<'a> Sample<'a> {
-    fn read(stripe: &'a Stripe, first_damage: u64) -> Result<Self, FileError> {
+    fn read(stripe: &Stripe, code: &'a ShardCode, first_damage: u64) -> Result<Self, FileError> {
         let starts = [first_damage, stripe.shard_len / 4, stripe.shard_len / 2, stripe.shard_len / 4 * 3];
         let (mut shards, mut width) = (vec![Some(Vec::new()); stripe.paths.len()], 0);
-        for start in starts {
-            let mut piece = vec![0; stripe.shard_len.saturating_sub(start).min(PIECE) as usize];
+        let cut = code.cut() as u64;
+        for start in starts.map(|start| start / cut * cut) {
+            // Pieces are joined, so only a lone one may end where shards cannot be cut.
+            let len = stripe.shard_len.saturating_sub(start).min(PIECE);
+            let mut piece =
+                vec![0; if stripe.shard_len < cut && width == 0 { len } else { len / cut * cut } as usize];
             for (index, shard) in shards.iter_mut().enumerate() {
                 let is_whole = stripe.read(index, &mut piece, start)?.is_empty();
                 shard.take_if(|_| !is_whole);
@@ -86,7 +95,7 @@ impl<'a> Sample<'a> {
             }
             width += piece.len();
         }
-        Ok(Self { code: &stripe.code, shards, width })
+        Ok(Self { code, shards, width })
     }
 
     fn present(&self) -> Vec<usize> {
@@ -120,18 +129,18 @@ impl<'a> Sample<'a> {
         let mut orders = vec![by_name.to_vec()];
         orders.extend(self.by_mending(&listed, by_name));
         // With four checks, a swap is within the radius, and mending has shown it.
-        if (1..4).contains(&checks) {
+        if (1..4).contains(&checks) && listed.len() <= MAX_SWAPPED {
             orders.extend(self.by_swapping(&listed));
         }
         if checks >= 2 && self.code.data_count() >= 2 && listed.len() <= MAX_SOLVED {
-            orders.extend(self.by_solving(by_name));
+            orders.extend(self.by_solving(by_name).into_iter().flatten());
         }
         // A shard of zeros may have been wiped, so its fitting elsewhere is no evidence.
         let has_data = |index: usize| self.shards[index].iter().flatten().any(|&byte| byte != 0);
         let moved =
             |order: &Order| (0..order.len()).filter(|&at| order[at] != at && has_data(order[at])).count();
-        let listed_damage = self.damage(&listed, self.width);
-        orders.retain(|order| moved(order) > 0 && self.damage(order, self.width) < listed_damage);
+        let listed_damage = LazyCell::new(|| self.damage(&listed, self.width));
+        orders.retain(|order| moved(order) > 0 && self.damage(order, self.width) < *listed_damage);
         orders.sort_by_cached_key(|order| (self.damage(order, self.width), order != by_name, moved(order)));
         orders.dedup();
         orders
@@ -144,9 +153,10 @@ impl<'a> Sample<'a> {
             |index: usize, position: usize| self.shards[index].as_ref() == Some(&mended[position]);
         let mut placed =
             Vec::from_iter(listed.iter().map(|&index| belongs_at(index, index).then_some(index)));
-        for index in listed.iter().copied().filter(|&index| !belongs_at(index, index)) {
-            if let Some(position) =
-                (0..placed.len()).find(|&at| placed[at].is_none() && belongs_at(index, at))
+        let displaced = Vec::from_iter(listed.iter().copied().filter(|&index| placed[index].is_none()));
+        for &index in displaced.iter().filter(|&&index| self.shards[index].is_some()) {
+            if let Some(&position) =
+                displaced.iter().find(|&&at| placed[at].is_none() && belongs_at(index, at))
             {
                 placed[position] = Some(index);
             }
@@ -161,65 +171,61 @@ impl<'a> Sample<'a> {
             order.swap(first, second);
             order
         });
-        swapped.filter(|order| self.damage(order, GLANCE.min(self.width)) == 0).collect()
+        swapped.filter(|order| self.damage(order, GLANCE.max(self.code.cut()).min(self.width)) == 0).collect()
     }
 
     /// Any k shards give each other shard t as Σ A_tc · (shard c), with A_tc = v_c/(w_t · (x_t + x_c)),
-    /// where x is a shard's position. In a ratio of four entries v and w cancel, so three positions
-    /// give all the rest (Sidelnikov and Shestakov).
-    fn by_solving(&self, by_name: &[usize]) -> Vec<Order> {
-        let (field, present) = (Gf256::new(8).expect("GF(256) exists"), self.present());
-        let (k, n) = (self.code.data_count(), self.shards.len());
-        let Some(weights) = self.weights(&field, &present) else { return Vec::new() };
+    /// where x is the point of a shard's position. In a ratio of four entries v and w cancel, so three
+    /// positions give all the rest (Sidelnikov and Shestakov).
+    fn by_solving(&self, by_name: &[usize]) -> Option<Vec<Order>> {
+        let (k, n, present) = (self.code.data_count(), self.shards.len(), self.present());
+        let Elements { field, points, columns } =
+            self.code.as_elements(&Vec::from_iter(self.shards.iter().flatten().map(Vec::as_slice)))?;
+        let mut position_of = vec![None; field.size() as usize];
+        points.iter().enumerate().for_each(|(position, &x)| position_of[usize::from(x)] = Some(position));
+
+        // Row c is the column in which the first k shards present are 0, but for a 1 in the c-th.
+        let (mut span, mut columns) = (Echelon::of(&field, present.len(), []), columns.into_iter());
+        while span.rows.len() < k {
+            span.insert(columns.next()?);
+        }
+        let row = |c: usize| Some(&span.rows[span.pivots.iter().position(|&pivot| pivot == c)?]);
+        let weights = (0..k).map(row).collect::<Option<Vec<_>>>()?;
         let cross_ratio = |t: usize, c: usize| {
             field.div(&field.mul(&weights[c][t], &weights[0][k]), &field.mul(&weights[c][k], &weights[0][t]))
         };
-        // The x for which (x + a)/(x + b) = ratio · (known + a)/(known + b).
-        let solve = |ratio: Option<u8>, known: u8, a: u8, b: u8| {
+        // The position of the x for which (x + a)/(x + b) = ratio · (known + a)/(known + b).
+        let solve = |ratio: Option<u16>, positions: [usize; 3]| {
+            let [known, a, b] = positions.map(|position| points[position]);
             let q = field.mul(&ratio?, &field.div(&(known ^ a), &(known ^ b))?);
-            field.div(&(a ^ field.mul(&q, &b)), &(1 ^ q)).filter(|&x| usize::from(x) < n)
+            position_of[usize::from(field.div(&(a ^ field.mul(&q, &b)), &(1 ^ q))?)]
         };
-        let order_from = |[x_0, x_k, x_next]: [u8; 3]| {
-            let mut positions = vec![x_0];
+        let order_from = |[first, kth, next]: [usize; 3]| {
+            let mut positions = vec![first];
             for c in 1..k {
-                positions.push(solve(cross_ratio(k + 1, c), x_0, x_k, x_next)?);
+                positions.push(solve(cross_ratio(k + 1, c), [first, kth, next])?);
             }
             for t in k..present.len() {
-                positions.push(solve(cross_ratio(t, 1), x_k, x_0, positions[1])?);
+                positions.push(solve(cross_ratio(t, 1), [kth, first, positions[1]])?);
             }
             let mut placed = vec![None; n];
             let mut pairs = positions.into_iter().zip(&present);
-            let are_distinct = pairs.all(|(x, &index)| placed[usize::from(x)].replace(index).is_none());
+            let are_distinct = pairs.all(|(position, &index)| placed[position].replace(index).is_none());
             are_distinct.then(|| complete(placed, by_name))
         };
-        let guesses = (0..n * n * n).map(|guess| [guess % n, guess / n % n, guess / n / n].map(|x| x as u8));
-        guesses.filter_map(order_from).collect()
-    }
-
-    /// Row c is the column of bytes in which the first k shards present are 0, but for a 1 in the c-th.
-    /// `None` if the sample does not vary enough.
-    fn weights(&self, field: &Gf256, present: &[usize]) -> Option<Vec<Vec<u8>>> {
-        let shards = Vec::from_iter(present.iter().filter_map(|&index| self.shards[index].as_ref()));
-        let mut rows =
-            Vec::from_iter((0..self.width).map(|at| Vec::from_iter(shards.iter().map(|shard| shard[at]))));
-        for c in 0..self.code.data_count() {
-            let found = (c..rows.len()).find(|&row| rows[row][c] != 0)?;
-            let (mut pivot, inverse) = (vec![0; shards.len()], field.inv(&rows[found][c])?);
-            field.mul_add(&mut pivot, &inverse, &rows.remove(found));
-            for row in &mut rows {
-                let factor = row[c];
-                field.mul_add(row, &factor, &pivot);
-            }
-            rows.insert(c, pivot);
-        }
-        rows.truncate(self.code.data_count());
-        Some(rows)
+        Some(
+            (0..n * n * n)
+                .map(|guess| [guess % n, guess / n % n, guess / n / n])
+                .filter_map(order_from)
+                .collect(),
+        )
     }
 }
 
 /// Gives the shards that have no position the free ones: their own if they can, or else by name.
 fn complete(mut placed: Vec<Option<usize>>, by_name: &[usize]) -> Order {
-    let mut rest = Vec::from_iter(by_name.iter().copied().filter(|&index| !placed.contains(&Some(index))));
+    let have_positions: BTreeSet<usize> = placed.iter().flatten().copied().collect();
+    let mut rest = Vec::from_iter(by_name.iter().copied().filter(|index| !have_positions.contains(index)));
     rest.retain(|&index| *placed[index].get_or_insert(index) != index);
     let mut rest = rest.into_iter();
     placed.into_iter().filter_map(|index| index.or_else(|| rest.next())).collect()

@@ -4,7 +4,9 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::{string::String, vec::Vec};
 
+use super::matrix::Matrix;
 use crate::protect::{Condition, FileNotes};
+use crate::shards::ShardFormat;
 
 /// One shard, as it was found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,6 +34,7 @@ pub struct SetReport {
     pub(super) shards: Vec<ShardFile>,
     pub(super) damaged_manifests: Vec<PathBuf>,
     pub(super) has_manifest: bool,
+    pub(super) matrix: Matrix,
     pub(super) margin: usize,
     pub(super) joint: bool,
     pub(super) is_all_zeros: bool,
@@ -48,6 +51,16 @@ impl SetReport {
     /// Every shard, in order.
     pub fn shards(&self) -> &[ShardFile] {
         &self.shards
+    }
+
+    /// The format that the shards were taken to be in. `None` for a code of your own, or if none was recognized.
+    pub fn format(&self) -> Option<ShardFormat> {
+        self.matrix.format
+    }
+
+    /// The formats that samples of the shards fit as well as the one that was recognized.
+    pub fn tied_formats(&self) -> &[ShardFormat] {
+        &self.matrix.ties
     }
 
     /// The copies of the manifest that were lost, damaged or not this set's.

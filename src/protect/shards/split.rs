@@ -67,10 +67,12 @@ impl SplitJob {
     /// Writes the whole set, or none of it. The file is only read.
     ///
     /// # Errors
-    /// If one of the names is taken, the file changes meanwhile, or I/O fails.
+    /// If the code has no format, one of the names is taken, the file changes meanwhile, or I/O fails.
     pub fn split(&self) -> Result<Split, ProtectError> {
         threads::start(None);
         let (code, file) = (&self.code, InputFile::open(&self.file)?.with_progress(&self.progress));
+        let format = code.format().ok_or(SetError::UnnamedFormat)?;
+        code.check_shape().map_err(SetError::Code)?;
         let set = Set { stem: self.folder.join(self.file.file_name().unwrap_or_default()) };
         let (paths, manifests) = (set.shards(code.shard_count()), set.manifests());
         let earlier_count = if self.force { named_count(&set)? } else { 0 };
@@ -81,11 +83,11 @@ impl SplitJob {
         create_folder(&self.folder).map_err(cannot("write", &self.folder))?;
         let attributes = file.attributes()?.for_derived_file();
         let mut manifest =
-            Manifest { format: code.format, data: code.data_count(), length: file.len(), hashes: Vec::new() };
+            Manifest { format, data: code.data_count(), length: file.len(), hashes: Vec::new() };
         let (shard_len, mut files) = (manifest.shard_len(), Vec::new());
         for (index, path) in paths.iter().enumerate() {
             let shard = new_member(path, Some(attributes.clone()))?;
-            files.push(shard.with_backup(index >= earlier_count).with_len(shard_len)?);
+            files.push(shard.with_backup(index >= earlier_count).with_len(shard_len)?.among(paths.len())?);
         }
         let written = write_shards(code, &file, shard_len, &files);
         if !file.is_unchanged()? {

@@ -11,15 +11,13 @@ use rayon::prelude::*;
 use super::folder::Found;
 use crate::files::place::backup_beside;
 use crate::files::{Attributes, FileError, FileNotes, InputFile, Progress};
-use crate::shards::{ShardCode, ShardError, changed_span};
+use crate::shards::{MERGE_GAP, Piece, ShardCode, ShardError, changed_span, extend_ranges, first_nonzero};
 
-/// The bytes of all shards in one window.
+/// The bytes of all shards in one window, unless that leaves each less than a page.
 const WINDOW: usize = 4 << 20;
 const WINDOWS_AT_ONCE: usize = 4;
 /// A window's edge can cut off too few damaged columns to decode jointly. Moving it cures that.
 const OVERLAPS: [u64; 3] = [0, 509, 2039];
-/// Changes closer than this are reported as one range.
-const MERGE_GAP: u64 = 4096;
 
 pub fn window_len(shard_count: usize) -> usize {
     (WINDOW / shard_count).next_multiple_of(4096)
@@ -36,7 +34,7 @@ pub struct Stripe {
 }
 
 /// What mending found.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Findings {
     /// Absent, short or unreadable, at least in part.
     pub missing: BTreeSet<usize>,
@@ -45,8 +43,8 @@ pub struct Findings {
     pub joint: bool,
     /// The checks left in the worst column.
     pub margin: usize,
-    /// Whether the shards, as mended, hold nothing else.
-    pub is_all_zeros: bool,
+    /// The first column that is not all zeros, as mended.
+    pub first_data: Option<u64>,
     /// Of the shards as mended.
     pub hashes: Vec<Hash>,
     /// Why the mending stopped short.
@@ -64,12 +62,14 @@ impl Findings {
         Vec::from_iter(&self.missing | &self.corrupt().into_iter().collect())
     }
 
+    /// At most.
+    pub fn wrong_bytes(&self) -> u64 {
+        self.wrong.iter().flatten().map(|range| range.end - range.start).sum()
+    }
+
     fn note_wrong(&mut self, shard: usize, range: Range<u64>) {
         self.first_damage = Some(self.first_damage.map_or(range.start, |known| known.min(range.start)));
-        match self.wrong[shard].last_mut() {
-            Some(last) if range.start < last.end + MERGE_GAP => last.end = last.end.max(range.end),
-            _ => self.wrong[shard].push(range),
-        }
+        extend_ranges(&mut self.wrong[shard], range);
     }
 }
 
@@ -91,7 +91,7 @@ impl Stripe {
     pub fn open(code: ShardCode, paths: Vec<PathBuf>, progress: &Progress) -> Result<Self, FileError> {
         let found = paths
             .iter()
-            .map(|path| Ok(Found::at(path)?.with_progress(progress)))
+            .map(|path| Found::at(path)?.into_shard(paths.len(), progress))
             .collect::<Result<_, _>>()?;
         Ok(Self { code, paths, found, shard_len: 0, known_bad: None, progress: progress.clone() })
     }
@@ -138,7 +138,7 @@ impl Stripe {
         const PIECE: u64 = 64 << 10;
         let hash = |found: &Found| {
             let Some(file) = found.file() else { return Ok(None) };
-            let (mut hasher, mut buffer) = (Hasher::new(), vec![0; PIECE as usize]);
+            let (mut hasher, mut buffer) = (Hasher::new(), vec![0; PIECE.min(file.len()) as usize]);
             for start in (0..file.len()).step_by(PIECE as usize) {
                 let piece = &mut buffer[..PIECE.min(file.len() - start) as usize];
                 if !file.salvage(piece, start)?.is_empty() {
@@ -159,6 +159,29 @@ impl Stripe {
         }
     }
 
+    /// A shard with any hole in `columns` counts as missing.
+    pub fn piece(&self, columns: Range<u64>) -> Result<Piece, FileError> {
+        let mut shards = vec![vec![0; (columns.end - columns.start) as usize]; self.found.len()];
+        let mut missing = Vec::new();
+        for (index, shard) in shards.iter_mut().enumerate() {
+            if !self.read(index, shard, columns.start)?.is_empty() {
+                missing.push(index);
+            }
+        }
+        Ok(Piece { shards, missing })
+    }
+
+    /// What mending bare shards would find.
+    pub fn examine(&self) -> Result<Findings, FileError> {
+        let mut findings = self.mend(|_, _| Ok(()))?;
+        // Empty shards have no window in which to miss the others.
+        let (missing, parity) = (self.found.len() - self.files().count(), self.code.parity_count());
+        if missing > parity {
+            findings.failure = Some(ShardError::TooManyMissing { missing, parity }.to_string());
+        }
+        Ok(findings)
+    }
+
     /// Shows `sink` the mended shards, window by window, with each window's offset. Writes nothing.
     pub fn mend(
         &self,
@@ -171,14 +194,14 @@ impl Stripe {
         let mut findings = Findings {
             missing,
             wrong,
-            margin: self.code.parity_count(),
-            is_all_zeros: true,
+            margin: self.code.parity_count().saturating_sub(count - self.files().count()),
             ..Findings::default()
         };
         let (len, mut hashers) = (window_len(count) as u64, vec![Hasher::new(); count]);
+        let at_once = (WINDOWS_AT_ONCE * WINDOW).div_ceil(count * len as usize);
         let mut starts = (0..self.shard_len.div_ceil(len)).map(|window| window * len).peekable();
         while starts.peek().is_some() {
-            let batch: Vec<u64> = starts.by_ref().take(WINDOWS_AT_ONCE).collect();
+            let batch: Vec<u64> = starts.by_ref().take(at_once).collect();
             let windows: Vec<_> =
                 batch.par_iter().map(|&start| self.window(start..self.shard_len.min(start + len))).collect();
             for (start, window) in batch.into_iter().zip(windows) {
@@ -194,8 +217,8 @@ impl Stripe {
                     .par_iter_mut()
                     .zip(&window.shards)
                     .for_each(|(hasher, shard)| _ = hasher.update(shard));
-                findings.is_all_zeros =
-                    findings.is_all_zeros && window.shards.iter().flatten().all(|&byte| byte == 0);
+                let first_data = || window.shards.iter().filter_map(|shard| first_nonzero(shard)).min();
+                findings.first_data = findings.first_data.or_else(|| Some(start + first_data()? as u64));
                 sink(start, &window.shards)?;
                 findings.missing.extend(window.missing);
                 window.wrong.into_iter().for_each(|(shard, range)| findings.note_wrong(shard, range));
@@ -213,8 +236,8 @@ impl Stripe {
 
     fn window(&self, range: Range<u64>) -> Result<Window, Halt> {
         let mut first_failure = None;
-        for overlap in OVERLAPS {
-            match self.overlapping_window(range.clone(), overlap) {
+        for overlap in OVERLAPS.into_iter().filter(|&overlap| overlap == 0 || range != (0..self.shard_len)) {
+            match self.overlapping_window(range.clone(), overlap.next_multiple_of(self.code.cut() as u64)) {
                 Err(failure @ Halt::Damage { .. }) => _ = first_failure.get_or_insert(failure),
                 outcome => return outcome,
             }
@@ -228,7 +251,11 @@ impl Stripe {
         let mut shards = vec![vec![0; len]; self.found.len()];
         let read =
             |(shard, buffer): (usize, &mut Vec<u8>)| self.read(shard, buffer, start).map_err(Halt::File);
-        let holes: Vec<_> = shards.iter_mut().enumerate().map(read).collect::<Result<_, _>>()?;
+        let mut holes: Vec<_> = shards.iter_mut().enumerate().map(read).collect::<Result<_, _>>()?;
+        let cut = self.code.cut();
+        for hole in holes.iter_mut().flatten() {
+            *hole = hole.start / cut * cut..hole.end.next_multiple_of(cut).min(len);
+        }
         let missing = (0..holes.len()).filter(|&shard| !holes[shard].is_empty()).collect();
         let mut window = Window { shards, missing, wrong: Vec::new(), joint: false, margin: usize::MAX };
 
@@ -259,7 +286,7 @@ impl Stripe {
             window.shards.iter_mut().map(|shard| &mut shard[columns.clone()]).collect();
         let placed = |range: &Range<usize>| offset + range.start as u64..offset + range.end as u64;
         if let Some(bad) = &self.known_bad {
-            let present = bad.iter().filter(|shard| !absent.contains(shard));
+            let present = bad.iter().filter(|shard| absent.binary_search(shard).is_err());
             let before: Vec<_> = present.map(|&shard| (shard, shards[shard].to_vec())).collect();
             self.code.reconstruct(&mut shards, &[bad, absent].concat())?;
             window.margin = window.margin.min(self.code.parity_count() - before.len() - absent.len());
@@ -294,6 +321,9 @@ fn describe(error: &ShardError, start: u64) -> Halt {
         }
         ShardError::Ambiguous { offset } => {
             (offset, ShardError::Ambiguous { offset: moved(offset) }.to_string())
+        }
+        ShardError::OddLength { .. } => {
+            (0, "the shards' length is odd, and this matrix's symbols take two bytes".into())
         }
         _ => (0, format!("at byte {start}, {error}")),
     };

@@ -3,24 +3,25 @@
 use std::cmp::Ordering;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use std::{format, string::ToString, vec::Vec};
+use std::{format, vec, vec::Vec};
 
 use super::folder::{Found, Set, new_manifest, new_member};
 use super::manifest::Manifest;
-use super::order::better_order;
+use super::matrix::{self, Matrix};
 use super::stripe::{Findings, Stripe};
 use super::{SetError, SetReport, ShardFile};
 use crate::files::place::{Identity, backup_beside};
 use crate::files::{Attributes, FileError, FileNotes, InputFile, NewFile, Progress, commit};
 use crate::protect::{Condition, ProtectError};
-use crate::shards::{ShardCode, ShardError};
+use crate::shards::ShardCode;
 
 pub struct Survey {
     pub stripe: Stripe,
     pub manifest: Option<Manifest>,
+    pub matrix: Matrix,
     /// Copies of the manifest that are lost, damaged or not this set's.
     pub bad_manifests: Vec<PathBuf>,
-    /// Shards whose files do not have the manifest's hash.
+    /// Shards whose files do not have the manifest's hash, ascending.
     pub mismatched: Vec<usize>,
 }
 
@@ -41,13 +42,15 @@ impl Survey {
             let mismatched = Vec::from_iter(
                 (0..found.len()).filter(|&shard| found[shard] != Some(manifest.hashes[shard])),
             );
-            stripe.known_bad = (mismatched.len() <= stripe.code.parity_count()).then(|| mismatched.clone());
+            let can_rebuild = stripe.code.reconstruct(&mut vec![[]; found.len()], &mismatched).is_ok();
+            stripe.known_bad = can_rebuild.then(|| mismatched.clone());
             let others =
                 set.manifests().into_iter().zip(&copies).filter(|(_, copy)| copy.as_ref() != Ok(manifest));
             let bad_manifests = others.map(|(path, _)| path).collect();
             Ok::<_, ProtectError>(Self {
                 stripe,
                 manifest: Some(manifest.clone()),
+                matrix: Matrix { format: Some(manifest.format), ties: Vec::new() },
                 bad_manifests,
                 mismatched,
             })
@@ -82,10 +85,11 @@ impl Survey {
         if let Some(path) = paths.iter().find(is_repeat) {
             return Err(SetError::ListedTwice { path: path.clone() }.into());
         }
+        let matrix = Matrix { format: code.format(), ties: Vec::new() };
         let stripe = Stripe::open(code, paths, progress)?;
         let shard_len = bare_len(&stripe);
         let stripe = stripe.with_shard_len(shard_len);
-        Ok(Self { stripe, manifest: None, bad_manifests: Vec::new(), mismatched: Vec::new() })
+        Ok(Self { stripe, manifest: None, matrix, bad_manifests: Vec::new(), mismatched: Vec::new() })
     }
 
     /// Mends in memory, shows `sink` the result, and holds it against the manifest.
@@ -101,28 +105,24 @@ impl Survey {
                 "{bad} shards are bad, the parity replaces {parity}, and decoding does not give the manifest's hashes"
             ));
         }
-        // Empty shards have no window in which to miss the others.
-        let (missing, parity) =
-            (self.stripe.found.len() - self.stripe.files().count(), self.stripe.code.parity_count());
-        if self.manifest.is_none() && missing > parity {
-            findings.failure = Some(ShardError::TooManyMissing { missing, parity }.to_string());
-        }
-        findings.margin = findings.margin.min(parity.saturating_sub(missing));
         Ok(findings)
     }
 
-    pub fn check(&self) -> Result<Findings, ProtectError> {
+    /// If it `recognizes` the matrix of bare shards, that becomes the stripe's.
+    pub fn check(&mut self, recognizes: bool) -> Result<Findings, ProtectError> {
         match &self.manifest {
             Some(_) if self.mismatched.is_empty() => {
                 Ok(Findings { margin: self.stripe.code.parity_count(), ..Findings::default() })
             }
             Some(_) => Ok(self.mend(|_, _| Ok(()))?),
+            None if recognizes => {
+                let findings;
+                (findings, self.matrix) = matrix::recognize(&mut self.stripe)?;
+                Ok(findings)
+            }
             None => {
-                let findings = self.mend(|_, _| Ok(()))?;
-                match better_order(&self.stripe, &findings)? {
-                    Some(fitting) => Err(SetError::WrongOrder { fitting }.into()),
-                    None => Ok(findings),
-                }
+                self.stripe.code.check_shape().map_err(SetError::Code)?;
+                matrix::confirm(&mut self.stripe)
             }
         }
     }
@@ -130,8 +130,9 @@ impl Survey {
     pub fn report(&self, findings: &Findings) -> SetReport {
         let has_failed = findings.failure.is_some();
         let describe = |(shard, mut notes): (usize, FileNotes)| {
+            let is_mismatched = self.mismatched.binary_search(&shard).is_ok();
             // A kill amid the renames of a split leaves the shards that it had replaced there.
-            if has_failed && self.mismatched.contains(&shard) {
+            if has_failed && is_mismatched {
                 notes.earlier_backup = backup_beside(&self.stripe.paths[shard]);
             }
             let is_missing = findings.missing.contains(&shard);
@@ -140,11 +141,7 @@ impl Survey {
                 path: self.stripe.paths[shard].clone(),
                 is_present: !matches!(self.stripe.found[shard], Found::Missing),
                 is_missing,
-                is_corrupt: if has_failed {
-                    self.mismatched.contains(&shard) && !is_missing
-                } else {
-                    !ranges.is_empty()
-                },
+                is_corrupt: if has_failed { is_mismatched && !is_missing } else { !ranges.is_empty() },
                 ranges,
                 notes,
             }
@@ -161,7 +158,8 @@ impl Survey {
             has_manifest: self.manifest.is_some(),
             margin: findings.margin,
             joint: findings.joint,
-            is_all_zeros: findings.is_all_zeros,
+            is_all_zeros: !has_failed && findings.first_data.is_none(),
+            matrix: self.matrix.clone(),
             failure: findings.failure.clone(),
             output_notes: FileNotes::default(),
         }
@@ -173,7 +171,7 @@ impl Survey {
         let derived = self.stripe.derived_attributes()?;
         for &shard in &damaged {
             let file = self.successor(shard, checked, keeps_backups, derived.as_ref())?;
-            files.push(file.with_len(self.stripe.shard_len)?);
+            files.push(file.with_len(self.stripe.shard_len)?.among(damaged.len())?);
         }
         if !damaged.is_empty() {
             let again = self.mend(|start, shards| {

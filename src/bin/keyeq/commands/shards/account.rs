@@ -4,6 +4,7 @@ use anyhow::anyhow;
 use keyeq::files::names::to_text;
 use keyeq::protect::shards::{SetError, SetReport, ShardFile};
 use keyeq::protect::{FileNotes, ProtectError};
+use keyeq::shards::ShardFormat;
 use serde_json::json;
 
 use crate::plumbing::file_notes;
@@ -25,6 +26,8 @@ pub fn describe(error: ProtectError) -> anyhow::Error {
         SetError::NotAFolder { .. } => "; for bare shards, give --data and --parity",
         SetError::NoManifest { .. } => "; without one, list the shards after --data K --parity M",
         SetError::NoSoundManifest { .. } => "; the shards can still be listed after --data K --parity M",
+        SetError::WrongMatrix { .. } => "; name that one, or leave out --matrix",
+        SetError::SeveralMatrices { .. } => "; name the right one with --matrix",
         SetError::Exists { .. } => "; choose another folder, or pass --force to replace the set",
         _ => "",
     };
@@ -52,9 +55,20 @@ pub fn to_json(report: &SetReport, verdict: &str) -> String {
         "status": verdict, "reason": report.reason(),
         "missing": indices(|shard| shard.is_missing), "corrupt": indices(|shard| shard.is_corrupt),
         "ranges": Vec::from_iter(ranges), "notes": Vec::from_iter(notes), "damaged_manifests": Vec::from_iter(manifests),
+        "matrix": report.format().map(ShardFormat::name), "tied_matrices": names(report.tied_formats()),
         "joint": report.is_joint(), "margin": report.margin(), "verified": report.is_verified(),
     });
     document.to_string()
+}
+
+fn names(formats: &[ShardFormat]) -> Vec<&'static str> {
+    formats.iter().map(|format| format.name()).collect()
+}
+
+/// What to say if other matrices fit as well as the one taken.
+pub fn tie(report: &SetReport) -> Option<String> {
+    let (taken, others) = (report.format()?, names(report.tied_formats()).join(", "));
+    (!others.is_empty()).then(|| format!("matrix: {taken}, in a tie with {others}; --matrix names another"))
 }
 
 /// `bare_parity` is the number of parity shards, if there is no manifest.
@@ -83,6 +97,15 @@ pub fn to_lines(report: &SetReport, verdict: &str, bare_parity: Option<usize>) -
         }
         (Some(margin), Some(parity)) => format!("{joint}{margin} of {parity} checks to spare"),
     };
-    let lines = [missing, corrupt, notes, manifests.collect(), vec![format!("{verdict}: {evidence}")]];
+    let matrix =
+        bare_parity.and(report.format()).map(|format| tie(report).unwrap_or(format!("matrix: {format}")));
+    let lines = [
+        Vec::from_iter(matrix),
+        missing,
+        corrupt,
+        notes,
+        manifests.collect(),
+        vec![format!("{verdict}: {evidence}")],
+    ];
     lines.iter().flatten().map(printable).collect()
 }

@@ -1,14 +1,15 @@
 //! `keyeq shards`
 
 mod account;
+mod matrix;
 mod split;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use keyeq::protect::shards::{SetReport, ShardJob, parse_format};
+use keyeq::protect::shards::{SetReport, ShardJob};
 use keyeq::protect::{Condition, ProtectError};
-use keyeq::shards::{ShardCode, ShardFormat};
+use keyeq::shards::ShardFormat;
 
 use crate::plumbing::options::OneSolver;
 use crate::plumbing::output::{Output, path_of};
@@ -66,9 +67,9 @@ pub struct Shards {
     /// The number of parity shards
     #[arg(long, value_name = "M", requires = "data")]
     parity: Option<usize>,
-    /// The bare shards' format: vandermonde (reed-solomon-erasure, klauspost) or cauchy (ISA-L)
-    #[arg(long, default_value = "vandermonde", requires = "data", value_parser = parse_format)]
-    matrix: ShardFormat,
+    /// The bare shards' format; without this, the one that fits them best
+    #[arg(long, requires = "data", value_parser = matrix::names(), ignore_case = true)]
+    matrix: Option<ShardFormat>,
     /// Accept only guaranteed answers: no joint decoding
     #[arg(long)]
     no_joint: bool,
@@ -98,10 +99,10 @@ impl Shards {
         work: impl FnOnce(ShardJob) -> Result<SetReport, ProtectError>,
     ) -> Result<Status> {
         let (job, files) = match (self.data.zip(self.parity), &self.paths[..]) {
-            (Some((data, parity)), paths) => (
-                ShardJob::bare(ShardCode::new(data, parity)?.with_format(self.matrix), paths),
-                paths.to_vec(),
-            ),
+            (Some((data, parity)), paths) => {
+                let job = ShardJob::bare(matrix::code(self.matrix, data, parity)?, paths);
+                (job.with_recognition(self.matrix.is_none()), paths.to_vec())
+            }
             (None, [folder]) => (ShardJob::new(folder), files_in(folder)),
             (None, _) => bail!("give one folder, or bare shards with --data K --parity M"),
         };
@@ -111,6 +112,9 @@ impl Shards {
             note(
                 "the mended stripe is all zeros; if it should not be, the replaced shards were the sound ones",
             );
+        }
+        if self.json && report.condition() != Condition::Intact {
+            account::tie(&report).into_iter().for_each(note);
         }
         let (verdict, status) = classify(report.condition());
         let text = if self.json {

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use keyeq::files::names::to_text;
-use keyeq::protect::shards::{SplitJob, parse_format};
-use keyeq::shards::{ShardCode, ShardFormat};
+use keyeq::protect::shards::SplitJob;
+use keyeq::shards::ShardFormat;
 
 use super::account::describe;
+use super::matrix;
 use crate::plumbing::Status;
 use crate::plumbing::terminal::{count, note, watch_reads};
 
@@ -21,9 +22,9 @@ pub struct Args {
     /// The number of parity shards
     #[arg(long, value_name = "M")]
     parity: usize,
-    /// Whose parity to match: vandermonde (reed-solomon-erasure, klauspost) or cauchy (ISA-L)
-    #[arg(long, default_value = "vandermonde", value_parser = parse_format)]
-    matrix: ShardFormat,
+    /// Whose parity to match [default: vandermonde, or past 256 shards reed-solomon-simd]
+    #[arg(long, value_parser = matrix::names(), ignore_case = true)]
+    matrix: Option<ShardFormat>,
     /// The file to split
     file: PathBuf,
     /// The folder for NAME.000, NAME.001, … and the manifest
@@ -36,7 +37,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Status> {
-        let code = ShardCode::new(self.data, self.parity)?.with_format(self.matrix);
+        let code = matrix::code(self.matrix, self.data, self.parity)?;
         let job = SplitJob::new(&self.file, &self.output, code).with_force(self.force);
         let split =
             job.with_progress(watch_reads(std::slice::from_ref(&self.file), 1)).split().map_err(describe)?;
