@@ -51,6 +51,13 @@ pub enum SetError {
     )]
     #[non_exhaustive]
     SeveralMatrices { fitting: Vec<ShardFormat> },
+    #[error(
+        "the files start with {writer}'s header of {len} bytes, which is no part of the shards; nothing was written. \
+         Work on copies without it, as `tail -c +{}` makes them",
+        len + 1
+    )]
+    #[non_exhaustive]
+    Headers { writer: &'static str, len: usize },
     #[error("a manifest can name only the known formats, and not a code of your own points")]
     UnnamedFormat,
     #[error(transparent)]

@@ -6,6 +6,7 @@
 use std::{format, vec, vec::Vec};
 
 use super::SetError;
+use super::headers::refuse_headers;
 use super::order::better_order;
 use super::stripe::{Findings, Stripe};
 use crate::files::FileError;
@@ -25,6 +26,7 @@ pub fn confirm(stripe: &mut Stripe) -> Result<Findings, ProtectError> {
     if findings.first_damage.is_none() {
         return Ok(findings);
     }
+    refuse_headers(stripe, findings.first_damage)?;
     check_order(stripe, std::slice::from_ref(&stripe.code), &findings)?;
     let mut trials = Trials::begin(stripe, true)?;
     trials.record(0, findings.clone())?;
@@ -70,6 +72,7 @@ pub fn recognize(stripe: &mut Stripe) -> Result<(Findings, Matrix), ProtectError
         codes.truncate(1);
     }
     stripe.code = codes[0].clone();
+    refuse_headers(stripe, findings.first_damage)?;
     check_order(stripe, &codes, &findings)?;
     if is_ambiguous {
         return Err(SetError::SeveralMatrices { fitting }.into());

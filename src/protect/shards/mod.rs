@@ -22,6 +22,7 @@
 
 mod error;
 mod folder;
+mod headers;
 mod job;
 mod manifest;
 mod matrix;
