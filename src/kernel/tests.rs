@@ -7,7 +7,7 @@ use super::Backend;
 use crate::ReedSolomon;
 use crate::faults::Rng;
 use crate::field::{Element, Field, FiniteField, Gf2m, Table};
-use crate::shards::ShardCode;
+use crate::shards::{ShardCode, ShardFormat};
 
 fn elements<W: Element>(field: &Gf2m<W>, rng: &mut Rng, len: usize) -> Vec<W> {
     (0..len).map(|_| W::from_index(rng.below(field.size()) as usize)).collect()
@@ -83,6 +83,29 @@ fn stripes_have_the_scalar_parity() {
             assert!(shards == sent && code.verify(&shards).unwrap(), "{backend}, {data}+{parity} of {len}");
             shards[data][len - 1] ^= 1;
             assert!(!code.verify(&shards).unwrap(), "{backend}, {data}+{parity} of {len}");
+        }
+    }
+}
+
+#[test]
+fn programs_on_words_and_bytes_rebuild_what_the_scalar_one_encoded() {
+    for format in [ShardFormat::Leopard8, ShardFormat::Leopard16, ShardFormat::Liberasurecode] {
+        for (data, parity, len) in [(3, 2, 6), (20, 30, 134), (100, 9, 64), (300, 70, 66)] {
+            let Ok(code) = ShardCode::in_format(format, data, parity) else { continue };
+            let (mut sent, mut rng) = (vec![vec![0; len]; data + parity], Rng::new(len as u64));
+            sent.iter_mut().for_each(|shard| rng.fill(shard));
+            code.clone().with_backend(Backend::scalar()).encode(&mut sent).unwrap();
+            let missing = rng.distinct(parity, sent.len() as u64).into_iter().map(|shard| shard as usize);
+            let missing = Vec::from_iter(missing);
+            for backend in Backend::available() {
+                let (code, mut shards) = (code.clone().with_backend(backend), sent.clone());
+                missing.iter().for_each(|&shard| shards[shard].fill(0));
+                code.reconstruct(&mut shards, &missing).unwrap();
+                assert!(
+                    shards == sent && code.verify(&shards).unwrap(),
+                    "{backend}, {format} {data}+{parity}"
+                );
+            }
         }
     }
 }

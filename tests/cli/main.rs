@@ -10,6 +10,7 @@ mod manual;
 #[cfg(unix)]
 mod places;
 mod seq;
+mod shard_matrices;
 mod shard_order;
 mod shards;
 mod sidecars;

@@ -16,6 +16,8 @@ mod reed_solomon;
 mod sequences;
 #[cfg(feature = "protect")]
 mod shard_files;
+mod shard_formats;
+mod shard_recognition;
 mod shards;
 mod solvers;
 mod specs;

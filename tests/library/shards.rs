@@ -8,7 +8,7 @@ use proptest::prelude::*;
 
 use crate::support::{bytes, seeded};
 
-type Shards = Vec<Vec<u8>>;
+pub type Shards = Vec<Vec<u8>>;
 
 fn stripe(data: usize, parity: usize, len: usize, rng: &mut Rng) -> (ShardCode, Shards) {
     let code = ShardCode::new(data, parity).unwrap();
@@ -17,23 +17,23 @@ fn stripe(data: usize, parity: usize, len: usize, rng: &mut Rng) -> (ShardCode, 
     (code, shards)
 }
 
-fn pick(rng: &mut Rng, count: usize, below: usize) -> Vec<usize> {
+pub fn pick(rng: &mut Rng, count: usize, below: usize) -> Vec<usize> {
     rng.distinct(count, below as u64).into_iter().map(|index| index as usize).collect()
 }
 
 /// Every byte of the range changes.
-fn spoil(shards: &mut Shards, bad: &[usize], range: Range<usize>, rng: &mut Rng) {
+pub fn spoil(shards: &mut Shards, bad: &[usize], range: Range<usize>, rng: &mut Rng) {
     bad.iter().for_each(|&shard| {
         shards[shard][range.clone()].iter_mut().for_each(|byte| *byte ^= 1 + rng.below(255) as u8)
     });
 }
 
-fn corrupt(report: &ShardReport) -> Vec<usize> {
+pub fn corrupt(report: &ShardReport) -> Vec<usize> {
     report.corrupt().iter().map(|corrupt| corrupt.shard).collect()
 }
 
 #[track_caller]
-fn assert_refused(code: &ShardCode, shards: &Shards, missing: &[usize]) {
+pub fn assert_refused(code: &ShardCode, shards: &Shards, missing: &[usize]) {
     let mut attempt = shards.clone();
     assert!(code.repair(&mut attempt, missing).unwrap_err().is_uncorrectable());
     assert!(attempt == *shards);
