@@ -74,18 +74,36 @@ fn shards(job: &str, [k, m, lost, as_vecs]: [usize; 4], input: &[u8]) -> (Vec<u8
             let mut scratch = vec![vec![0; len]; m];
             best_time(|| assert!(code.verify_with_buffer(&shards, &mut scratch).unwrap()))
         }
-        // Its format is its own, so its parity is checked by restoring data from it.
+        // It keeps its results in buffers of its own, and copying them out is not timed.
         "simd-encode" => {
             let mut encoder = reed_solomon_simd::ReedSolomonEncoder::new(k, m, len).unwrap();
-            let seconds = best_time(|| {
-                shards[..k].iter().for_each(|shard| encoder.add_original_shard(shard).unwrap());
-                black_box(encoder.encode().unwrap().recovery(0));
-            });
-            shards[..k].iter().for_each(|shard| encoder.add_original_shard(shard).unwrap());
-            let parity = encoder.encode().unwrap();
-            let kept = shards[..k].iter().enumerate().skip(m);
-            let restored = reed_solomon_simd::decode(k, m, kept, parity.recovery_iter().enumerate()).unwrap();
-            assert!((0..m).all(|i| restored[&i] == *shards[i]));
+            let (data, parity) = shards.split_at_mut(k);
+            let mut encode = |parity: &mut [&mut [u8]]| {
+                data.iter().for_each(|shard| encoder.add_original_shard(shard).unwrap());
+                let result = black_box(encoder.encode().unwrap());
+                parity.iter_mut().zip(result.recovery_iter()).for_each(|(to, from)| to.copy_from_slice(from));
+            };
+            encode(parity);
+            best_time(|| encode(&mut []))
+        }
+        // Here `lost` is the step between the m lost shards.
+        "simd-rebuild" => {
+            let mut decoder = reed_solomon_simd::ReedSolomonDecoder::new(k, m, len).unwrap();
+            let present = Vec::from_iter((0..k + m).filter(|i| i % lost != 0 || i / lost >= m));
+            let mut rebuild = |copies_out: bool| {
+                for &i in &present {
+                    match i.checked_sub(k) {
+                        None => decoder.add_original_shard(i, &shards[i]).unwrap(),
+                        Some(r) => decoder.add_recovery_shard(r, &shards[i]).unwrap(),
+                    }
+                }
+                let result = black_box(decoder.decode().unwrap());
+                if copies_out {
+                    result.restored_original_iter().for_each(|(i, shard)| shards[i].copy_from_slice(shard));
+                }
+            };
+            let seconds = best_time(|| rebuild(false));
+            rebuild(true);
             seconds
         }
         _ => panic!("unknown job {job}"),
