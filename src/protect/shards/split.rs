@@ -12,7 +12,9 @@ use super::folder::{Set, new_manifest, new_member};
 use super::manifest::Manifest;
 use super::stripe::window_len;
 use crate::files::place::{is_same, look_at_name};
-use crate::files::{FileError, InputFile, NewFile, Progress, ReadAt, cannot, commit, create_folder, threads};
+use crate::files::{
+    FileError, InputFile, NewFile, Progress, ReadAt, cannot, commit, create_folder, seal_all, threads,
+};
 use crate::protect::ProtectError;
 use crate::shards::ShardCode;
 
@@ -100,7 +102,7 @@ impl SplitJob {
                 new_manifest(path, &manifest, Some(attributes.clone()))?.with_backup(earlier_count == 0),
             );
         }
-        let notes = commit(files.into_iter().map(NewFile::seal).collect::<Result<_, _>>()?, &obsolete)?;
+        let notes = commit(seal_all(files)?, &obsolete)?;
         Ok(Split { shard_len, backups: notes.into_iter().filter_map(|notes| notes.backup).collect() })
     }
 

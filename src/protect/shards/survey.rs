@@ -11,7 +11,7 @@ use super::matrix::{self, Matrix};
 use super::stripe::{Findings, Stripe};
 use super::{SetError, SetReport, ShardFile};
 use crate::files::place::{Identity, backup_beside};
-use crate::files::{Attributes, FileError, FileNotes, InputFile, NewFile, Progress, commit};
+use crate::files::{Attributes, FileError, FileNotes, InputFile, NewFile, Progress, commit, seal_all};
 use crate::protect::{Condition, ProtectError};
 use crate::shards::ShardCode;
 
@@ -189,7 +189,7 @@ impl Survey {
                 files.push(new_manifest(path, manifest, attributes)?);
             }
         }
-        let sealed = files.into_iter().map(NewFile::seal).collect::<Result<_, _>>()?;
+        let sealed = seal_all(files)?;
         for file in self.stripe.files() {
             if !file.is_unchanged()? {
                 return Err(SetError::Changed { path: file.path().into() }.into());
