@@ -271,7 +271,7 @@ impl ShardCode {
     ///
     /// Success is guaranteed if each column has e errors with 2e + f ≤ m. Past that, stretches in
     /// which up to m − f − 1 shards have independent errors are decoded jointly. It takes memory
-    /// for m − f + 1 copies of the damaged part of a shard.
+    /// for m − f + 1 copies of the damaged part of a shard. [`ShardFormat::IsaL`] guarantees less where m > 4 or k > 21.
     ///
     /// # Errors
     /// If the buffers do not fit the code, or the damage cannot be located with confidence.
@@ -281,6 +281,11 @@ impl ShardCode {
         missing: &[usize],
     ) -> Result<ShardReport, ShardError> {
         with_codec!(self, codec => codec.repair(&mut self.writable(shards)?, self.distinct(missing)?, self.options)?)
+    }
+
+    /// Whether the shards that are present are those of some stripe.
+    pub(crate) fn is_consistent(&self, shards: &[impl AsRef<[u8]>], missing: &[usize]) -> bool {
+        self.first_mismatch(shards, missing, 1 << 16) == Ok(None)
     }
 
     /// Where the first stretch of `step` bytes starts in which the shards that are present contradict each other.
@@ -304,8 +309,8 @@ impl ShardCode {
 
     /// Shards can be cut at the multiples of this, and each part is then a stripe.
     #[cfg(feature = "protect")]
-    pub(crate) fn cut(&self) -> usize {
-        with_codec!(self, codec => codec.matrix.alphabet.cut()).unwrap_or(1)
+    pub(crate) fn unit(&self) -> usize {
+        with_codec!(self, codec => codec.matrix.alphabet.unit()).unwrap_or(1)
     }
 
     /// For a Reed–Solomon code: its field, its points, and each column of `shards`, all as elements.

@@ -35,7 +35,7 @@ pub enum ShardFormat {
     Leopard8,
     /// Leopard's over GF(2^16), and klauspost's port of it.
     Leopard16,
-    /// That crate's, over GF(2^16). It is `Leopard16`, unless there is much more parity than data.
+    /// That crate's, over GF(2^16). It is `Leopard16`, unless a power of two lies from k up to below m.
     ReedSolomonSimd,
 }
 

@@ -34,6 +34,6 @@ pub use report::{CorruptShard, ShardReport};
 pub(crate) use {
     matrix::{Echelon, Elements},
     mend::first_nonzero,
-    recognition::{Contest, Piece},
+    recognition::{Change, Contest, Piece, Subject, Trial},
     report::{MERGE_GAP, changed_span, extend_ranges},
 };

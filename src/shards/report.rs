@@ -55,14 +55,16 @@ impl ShardReport {
 }
 
 /// Notes a change, which lies after all noted so far, or near the last.
-pub(crate) fn extend_ranges<T>(ranges: &mut Vec<Range<T>>, mut changed: Range<T>)
+pub(crate) fn extend_ranges<T>(ranges: &mut Vec<Range<T>>, changed: Range<T>)
 where
     T: Copy + Ord + From<u16> + Add<Output = T>,
 {
-    while let Some(last) = ranges.pop_if(|last| changed.start < last.end + MERGE_GAP.into()) {
-        changed = last.start.min(changed.start)..last.end.max(changed.end);
+    match ranges.last_mut() {
+        Some(last) if changed.start < last.end + MERGE_GAP.into() => {
+            *last = last.start.min(changed.start)..last.end.max(changed.end);
+        }
+        _ => ranges.push(changed),
     }
-    ranges.push(changed);
 }
 
 /// From the first byte in which `old` and `new` differ to the last. They are of equal length.

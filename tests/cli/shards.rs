@@ -141,13 +141,17 @@ fn either_copy_of_the_manifest_is_enough() {
     }
 }
 
-/// Users have stored this format, so every release must pass.
+/// Users have stored these formats, so every release must pass.
 #[test]
-fn the_sample_of_format_1_is_joined() {
-    let folder = Folder::new();
-    let mut join = folder.command("shards join -o -");
-    join.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/vectors/shards-1"));
-    assert!(crate::support::feed(join, b"").exits(0).says("missing").says("corrupt").stdout == random(1000));
+fn the_sample_of_each_version_is_joined() {
+    for version in [1, 2] {
+        let folder = Folder::new();
+        let mut join = folder.command("shards join -o -");
+        join.arg(format!("{}/vectors/shards-{version}", env!("CARGO_MANIFEST_DIR")));
+        assert!(
+            crate::support::feed(join, b"").exits(0).says("missing").says("corrupt").stdout == random(1000)
+        );
+    }
 }
 
 #[test]

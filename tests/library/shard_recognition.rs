@@ -41,6 +41,17 @@ fn data_far_from_the_first_samples_decides() {
 }
 
 #[test]
+fn one_byte_anywhere_decides() {
+    let code = ShardCode::in_format(IsaL, 3, 2).unwrap();
+    for at in (0..18_000).step_by(997) {
+        let mut shards = vec![vec![0; 18_000]; 5];
+        (shards[0][0], shards[1][at]) = (1, 1);
+        code.encode(&mut shards).unwrap();
+        assert_eq!(recognize(&code, &shards, &[])[0], IsaL, "{at}");
+    }
+}
+
+#[test]
 fn ties_and_unknown_matrices_are_told() {
     let (code, mut rng) = (ShardCode::in_format(Jerasure, 4, 2).unwrap(), Rng::new(3));
     let mut shards = stripe(&code, 640, &mut rng);

@@ -42,6 +42,11 @@ pub enum SetError {
     )]
     #[non_exhaustive]
     WrongOrder { fitting: Vec<PathBuf> },
+    #[error(
+        "the shards are healthy as part or all of a stripe of {data} data and {parity} parity shards, and nothing was written"
+    )]
+    #[non_exhaustive]
+    WrongCounts { data: usize, parity: usize },
     #[error("the shards fit the matrix {fitting} better than the one named, and nothing was written")]
     #[non_exhaustive]
     WrongMatrix { fitting: ShardFormat },

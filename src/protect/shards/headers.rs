@@ -3,16 +3,16 @@
 use std::vec::Vec;
 
 use super::SetError;
-use super::stripe::Stripe;
+use super::stripe::{Findings, Stripe};
 use crate::protect::ProtectError;
 
 /// liberasurecode's fragment header, and where its magic number is.
 const FRAGMENT_LEN: usize = 80;
 const FRAGMENT_MAGIC: (usize, [u8; 4]) = (59, 0x0b0c_5ecc_u32.to_le_bytes());
 
-/// Refuses a stripe whose first damage is a header that most of its files have.
-pub fn refuse_headers(stripe: &Stripe, first_damage: Option<u64>) -> Result<(), ProtectError> {
-    if first_damage.is_none_or(|offset| offset >= FRAGMENT_LEN as u64) {
+/// Refuses a stripe that seems damaged, if most of its files have a header.
+pub fn refuse_headers(stripe: &Stripe, findings: &Findings) -> Result<(), ProtectError> {
+    if findings.failure.is_none() && findings.damaged().is_empty() {
         return Ok(());
     }
     let (data, count, mut headers) = (stripe.code.data_count(), stripe.found.len(), Vec::new());

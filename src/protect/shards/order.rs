@@ -17,7 +17,7 @@ use crate::shards::{Echelon, Elements, ShardCode};
 const PIECE: u64 = 256;
 /// Swaps are first tried on this many columns.
 const GLANCE: usize = 8;
-/// Trying every swap takes n² repairs.
+/// Trying every swap takes n² checks.
 const MAX_SWAPPED: usize = 256;
 /// Solving for the points takes n³ guesses, and past this size few of them fail early.
 const MAX_SOLVED: usize = 128;
@@ -35,6 +35,9 @@ pub fn better_order(
 ) -> Result<Option<Vec<PathBuf>>, FileError> {
     let Some(first_damage) = listed.first_damage else { return Ok(None) };
     let sample = Sample::read(stripe, code, first_damage)?;
+    if code.format() != stripe.code.format() && !are_varied(sample.shards.iter().flatten()) {
+        return Ok(None);
+    }
     for order in sample.proposals(&by_name(&stripe.paths)).into_iter().take(MAX_TRIALS) {
         let paths = Vec::from_iter(order.iter().map(|&index| stripe.paths[index].clone()));
         let reordered = Stripe::open(code.clone(), paths, &stripe.progress)?.with_shard_len(stripe.shard_len);
@@ -46,6 +49,12 @@ pub fn better_order(
     Ok(None)
 }
 
+/// Whether none repeats another, zeros aside. Among all the matrices, shards that do can fit some order or shape by chance.
+pub fn are_varied<'a>(shards: impl IntoIterator<Item = &'a Vec<u8>>) -> bool {
+    let mut seen = BTreeSet::new();
+    shards.into_iter().all(|shard| shard.iter().all(|&byte| byte == 0) || seen.insert(shard))
+}
+
 /// Two shards swapped can pass for a third that is corrupt throughout. So beside slight damage to
 /// another, only the bytes tell the orders apart.
 fn needs_less(reordered: &Findings, listed: &Findings) -> bool {
@@ -54,7 +63,7 @@ fn needs_less(reordered: &Findings, listed: &Findings) -> bool {
         (None, Some(_)) => reordered.margin > 0,
         (None, None) => {
             reordered.corrupt().len() < listed.corrupt().len()
-                || 2 * reordered.wrong_bytes() < listed.wrong_bytes()
+                || 2 * reordered.changed_bytes < listed.changed_bytes
         }
     }
 }
@@ -82,12 +91,14 @@ impl<'a> Sample<'a> {
     fn read(stripe: &Stripe, code: &'a ShardCode, first_damage: u64) -> Result<Self, FileError> {
         let starts = [first_damage, stripe.shard_len / 4, stripe.shard_len / 2, stripe.shard_len / 4 * 3];
         let (mut shards, mut width) = (vec![Some(Vec::new()); stripe.paths.len()], 0);
-        let cut = code.cut() as u64;
-        for start in starts.map(|start| start / cut * cut) {
-            // Pieces are joined, so only a lone one may end where shards cannot be cut.
-            let len = stripe.shard_len.saturating_sub(start).min(PIECE);
-            let mut piece =
-                vec![0; if stripe.shard_len < cut && width == 0 { len } else { len / cut * cut } as usize];
+        let unit = code.unit() as u64;
+        for start in starts.map(|start| start / unit * unit) {
+            let mut len = stripe.shard_len.saturating_sub(start).min(PIECE);
+            // The pieces are joined, so only a lone one may end amid a unit.
+            if stripe.shard_len >= unit || width > 0 {
+                len -= len % unit;
+            }
+            let mut piece = vec![0; len as usize];
             for (index, shard) in shards.iter_mut().enumerate() {
                 let is_whole = stripe.read(index, &mut piece, start)?.is_empty();
                 shard.take_if(|_| !is_whole);
@@ -102,21 +113,22 @@ impl<'a> Sample<'a> {
         (0..self.shards.len()).filter(|&index| self.shards[index].is_some()).collect()
     }
 
-    /// The first `width` columns in `order`, mended.
-    fn mend(&self, order: &[usize], width: usize) -> Option<Vec<Vec<u8>>> {
-        let columns = |&index: &usize| {
-            self.shards[index].as_ref().map_or(vec![0; width], |bytes| bytes[..width].to_vec())
-        };
-        let mut shards = Vec::from_iter(order.iter().map(columns));
-        let missing =
-            Vec::from_iter((0..order.len()).filter(|&position| self.shards[order[position]].is_none()));
-        self.code.repair(&mut shards, &missing).ok()?;
+    /// The positions that `order` leaves empty.
+    fn missing(&self, order: &[usize]) -> Vec<usize> {
+        (0..order.len()).filter(|&position| self.shards[order[position]].is_none()).collect()
+    }
+
+    /// The shards in `order`, mended.
+    fn mend(&self, order: &[usize]) -> Option<Vec<Vec<u8>>> {
+        let bytes = |&index: &usize| self.shards[index].clone().unwrap_or_else(|| vec![0; self.width]);
+        let mut shards = Vec::from_iter(order.iter().map(bytes));
+        self.code.repair(&mut shards, &self.missing(order)).ok()?;
         Some(shards)
     }
 
     /// How many bytes mending changes.
-    fn damage(&self, order: &[usize], width: usize) -> usize {
-        let Some(mended) = self.mend(order, width) else { return usize::MAX };
+    fn damage(&self, order: &[usize]) -> usize {
+        let Some(mended) = self.mend(order) else { return usize::MAX };
         let pairs =
             order.iter().zip(&mended).flat_map(|(&index, new)| self.shards[index].iter().flatten().zip(new));
         pairs.filter(|(old, new)| old != new).count()
@@ -139,16 +151,16 @@ impl<'a> Sample<'a> {
         let has_data = |index: usize| self.shards[index].iter().flatten().any(|&byte| byte != 0);
         let moved =
             |order: &Order| (0..order.len()).filter(|&at| order[at] != at && has_data(order[at])).count();
-        let listed_damage = LazyCell::new(|| self.damage(&listed, self.width));
-        orders.retain(|order| moved(order) > 0 && self.damage(order, self.width) < *listed_damage);
-        orders.sort_by_cached_key(|order| (self.damage(order, self.width), order != by_name, moved(order)));
+        let listed_damage = LazyCell::new(|| self.damage(&listed));
+        orders.retain(|order| moved(order) > 0 && self.damage(order) < *listed_damage);
+        orders.sort_by_cached_key(|order| (self.damage(order), order != by_name, moved(order)));
         orders.dedup();
         orders
     }
 
     /// A shard that mending would replace belongs where mending puts its very bytes.
     fn by_mending(&self, listed: &[usize], by_name: &[usize]) -> Option<Order> {
-        let mended = self.mend(listed, self.width)?;
+        let mended = self.mend(listed)?;
         let belongs_at =
             |index: usize, position: usize| self.shards[index].as_ref() == Some(&mended[position]);
         let mut placed =
@@ -171,7 +183,13 @@ impl<'a> Sample<'a> {
             order.swap(first, second);
             order
         });
-        swapped.filter(|order| self.damage(order, GLANCE.max(self.code.cut()).min(self.width)) == 0).collect()
+        let zeros = vec![0; GLANCE.max(self.code.unit()).min(self.width)];
+        let glance =
+            |&index: &usize| self.shards[index].as_ref().map_or(&zeros[..], |bytes| &bytes[..zeros.len()]);
+        let fits = |order: &Order| {
+            self.code.is_consistent(&Vec::from_iter(order.iter().map(glance)), &self.missing(order))
+        };
+        swapped.filter(fits).collect()
     }
 
     /// Any k shards give each other shard t as Σ A_tc · (shard c), with A_tc = v_c/(w_t · (x_t + x_c)),

@@ -4,7 +4,6 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::{string::String, vec::Vec};
 
-use super::matrix::Matrix;
 use crate::protect::{Condition, FileNotes};
 use crate::shards::ShardFormat;
 
@@ -34,7 +33,7 @@ pub struct SetReport {
     pub(super) shards: Vec<ShardFile>,
     pub(super) damaged_manifests: Vec<PathBuf>,
     pub(super) has_manifest: bool,
-    pub(super) matrix: Matrix,
+    pub(super) formats: Vec<ShardFormat>,
     pub(super) margin: usize,
     pub(super) joint: bool,
     pub(super) is_all_zeros: bool,
@@ -55,12 +54,12 @@ impl SetReport {
 
     /// The format that the shards were taken to be in. `None` for a code of your own, or if none was recognized.
     pub fn format(&self) -> Option<ShardFormat> {
-        self.matrix.format
+        self.formats.first().copied()
     }
 
-    /// The formats that samples of the shards fit as well as the one that was recognized.
+    /// The formats that fit as well as the one that was recognized.
     pub fn tied_formats(&self) -> &[ShardFormat] {
-        &self.matrix.ties
+        self.formats.get(1..).unwrap_or_default()
     }
 
     /// The copies of the manifest that were lost, damaged or not this set's.
@@ -73,9 +72,11 @@ impl SetReport {
         self.failure.is_none().then_some(self.margin)
     }
 
-    /// Whether a manifest's hashes, or at least a spare check, confirm the answer.
+    /// Whether a manifest's hashes, or at least a spare check, confirm the answer. A repair under a format
+    /// that others tie with is not confirmed.
     pub fn is_verified(&self) -> bool {
-        self.margin().is_some_and(|margin| self.has_manifest || margin > 0)
+        let is_guess = self.condition != Condition::Intact && !self.tied_formats().is_empty();
+        !is_guess && self.margin().is_some_and(|margin| self.has_manifest || margin > 0)
     }
 
     /// Whether any columns were decoded jointly, beyond half the distance.

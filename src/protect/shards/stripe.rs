@@ -9,6 +9,7 @@ use blake3::{Hash, Hasher};
 use rayon::prelude::*;
 
 use super::folder::Found;
+use crate::files::names::to_text;
 use crate::files::place::backup_beside;
 use crate::files::{Attributes, FileError, FileNotes, InputFile, Progress};
 use crate::shards::{MERGE_GAP, Piece, ShardCode, ShardError, changed_span, extend_ranges, first_nonzero};
@@ -40,6 +41,8 @@ pub struct Findings {
     pub missing: BTreeSet<usize>,
     /// For each shard, where it was present and wrong.
     pub wrong: Vec<Vec<Range<u64>>>,
+    /// How many bytes in those ranges were. Not counted where the bad shards were known.
+    pub changed_bytes: u64,
     pub joint: bool,
     /// The checks left in the worst column.
     pub margin: usize,
@@ -62,11 +65,6 @@ impl Findings {
         Vec::from_iter(&self.missing | &self.corrupt().into_iter().collect())
     }
 
-    /// At most.
-    pub fn wrong_bytes(&self) -> u64 {
-        self.wrong.iter().flatten().map(|range| range.end - range.start).sum()
-    }
-
     fn note_wrong(&mut self, shard: usize, range: Range<u64>) {
         self.first_damage = Some(self.first_damage.map_or(range.start, |known| known.min(range.start)));
         extend_ranges(&mut self.wrong[shard], range);
@@ -77,6 +75,7 @@ struct Window {
     shards: Vec<Vec<u8>>,
     missing: Vec<usize>,
     wrong: Vec<(usize, Range<u64>)>,
+    changed_bytes: u64,
     joint: bool,
     margin: usize,
 }
@@ -159,7 +158,7 @@ impl Stripe {
         }
     }
 
-    /// A shard with any hole in `columns` counts as missing.
+    /// A shard with any hole in `columns` counts as missing, which can only hide damage.
     pub fn piece(&self, columns: Range<u64>) -> Result<Piece, FileError> {
         let mut shards = vec![vec![0; (columns.end - columns.start) as usize]; self.found.len()];
         let mut missing = Vec::new();
@@ -178,6 +177,13 @@ impl Stripe {
         let (missing, parity) = (self.found.len() - self.files().count(), self.code.parity_count());
         if missing > parity {
             findings.failure = Some(ShardError::TooManyMissing { missing, parity }.to_string());
+        }
+        let mut longest = self.files().filter(|file| file.len() >= self.shard_len);
+        if let (Some(reason), Some(file), None) = (&mut findings.failure, longest.next(), longest.next())
+            && missing <= parity
+            && self.code.data_count() > 1
+        {
+            *reason += &format!("; only {} is as long as {} bytes", to_text(file.path()), self.shard_len);
         }
         Ok(findings)
     }
@@ -221,6 +227,7 @@ impl Stripe {
                 findings.first_data = findings.first_data.or_else(|| Some(start + first_data()? as u64));
                 sink(start, &window.shards)?;
                 findings.missing.extend(window.missing);
+                findings.changed_bytes += window.changed_bytes;
                 window.wrong.into_iter().for_each(|(shard, range)| findings.note_wrong(shard, range));
                 (findings.joint, findings.margin) =
                     (findings.joint || window.joint, findings.margin.min(window.margin));
@@ -237,7 +244,7 @@ impl Stripe {
     fn window(&self, range: Range<u64>) -> Result<Window, Halt> {
         let mut first_failure = None;
         for overlap in OVERLAPS.into_iter().filter(|&overlap| overlap == 0 || range != (0..self.shard_len)) {
-            match self.overlapping_window(range.clone(), overlap.next_multiple_of(self.code.cut() as u64)) {
+            match self.overlapping_window(range.clone(), overlap.next_multiple_of(self.code.unit() as u64)) {
                 Err(failure @ Halt::Damage { .. }) => _ = first_failure.get_or_insert(failure),
                 outcome => return outcome,
             }
@@ -252,12 +259,13 @@ impl Stripe {
         let read =
             |(shard, buffer): (usize, &mut Vec<u8>)| self.read(shard, buffer, start).map_err(Halt::File);
         let mut holes: Vec<_> = shards.iter_mut().enumerate().map(read).collect::<Result<_, _>>()?;
-        let cut = self.code.cut();
+        let unit = self.code.unit();
         for hole in holes.iter_mut().flatten() {
-            *hole = hole.start / cut * cut..hole.end.next_multiple_of(cut).min(len);
+            *hole = hole.start / unit * unit..hole.end.next_multiple_of(unit).min(len);
         }
         let missing = (0..holes.len()).filter(|&shard| !holes[shard].is_empty()).collect();
-        let mut window = Window { shards, missing, wrong: Vec::new(), joint: false, margin: usize::MAX };
+        let mut window =
+            Window { shards, missing, wrong: Vec::new(), changed_bytes: 0, joint: false, margin: usize::MAX };
 
         let edges = holes.iter().flatten().flat_map(|hole| [hole.start, hole.end]);
         let cuts = Vec::from_iter(BTreeSet::from_iter(edges.chain([0, len])));
@@ -272,7 +280,24 @@ impl Stripe {
             shard.truncate((kept.end - start) as usize);
             shard.drain(..(kept.start - start) as usize);
         }
+        if self.known_bad.is_none() {
+            window.changed_bytes = self.count_changes(&window, kept).map_err(Halt::File)?;
+        }
         Ok(window)
+    }
+
+    /// Reading the wrong parts again costs less than keeping a copy of every window.
+    fn count_changes(&self, window: &Window, columns: Range<u64>) -> Result<u64, FileError> {
+        let (mut count, mut old) = (0, Vec::new());
+        for (shard, range) in &window.wrong {
+            let [start, end] =
+                [range.start, range.end].map(|offset| offset.clamp(columns.start, columns.end));
+            old.resize((end - start) as usize, 0);
+            self.read(*shard, &mut old, start)?;
+            let new = &window.shards[*shard][(start - columns.start) as usize..];
+            count += old.iter().zip(new).filter(|(old, new)| old != new).count() as u64;
+        }
+        Ok(count)
     }
 
     fn mend_columns(

@@ -7,18 +7,19 @@ use std::{format, vec, vec::Vec};
 
 use super::folder::{Found, Set, new_manifest, new_member};
 use super::manifest::Manifest;
-use super::matrix::{self, Matrix};
+use super::matrix;
 use super::stripe::{Findings, Stripe};
 use super::{SetError, SetReport, ShardFile};
 use crate::files::place::{Identity, backup_beside};
 use crate::files::{Attributes, FileError, FileNotes, InputFile, NewFile, Progress, commit, seal_all};
 use crate::protect::{Condition, ProtectError};
-use crate::shards::ShardCode;
+use crate::shards::{ShardCode, ShardFormat};
 
 pub struct Survey {
     pub stripe: Stripe,
     pub manifest: Option<Manifest>,
-    pub matrix: Matrix,
+    /// The one taken, and any that tie with it.
+    pub formats: Vec<ShardFormat>,
     /// Copies of the manifest that are lost, damaged or not this set's.
     pub bad_manifests: Vec<PathBuf>,
     /// Shards whose files do not have the manifest's hash, ascending.
@@ -50,7 +51,7 @@ impl Survey {
             Ok::<_, ProtectError>(Self {
                 stripe,
                 manifest: Some(manifest.clone()),
-                matrix: Matrix { format: Some(manifest.format), ties: Vec::new() },
+                formats: vec![manifest.format],
                 bad_manifests,
                 mismatched,
             })
@@ -85,11 +86,11 @@ impl Survey {
         if let Some(path) = paths.iter().find(is_repeat) {
             return Err(SetError::ListedTwice { path: path.clone() }.into());
         }
-        let matrix = Matrix { format: code.format(), ties: Vec::new() };
+        let formats = Vec::from_iter(code.format());
         let stripe = Stripe::open(code, paths, progress)?;
         let shard_len = bare_len(&stripe);
         let stripe = stripe.with_shard_len(shard_len);
-        Ok(Self { stripe, manifest: None, matrix, bad_manifests: Vec::new(), mismatched: Vec::new() })
+        Ok(Self { stripe, manifest: None, formats, bad_manifests: Vec::new(), mismatched: Vec::new() })
     }
 
     /// Mends in memory, shows `sink` the result, and holds it against the manifest.
@@ -117,7 +118,7 @@ impl Survey {
             Some(_) => Ok(self.mend(|_, _| Ok(()))?),
             None if recognizes => {
                 let findings;
-                (findings, self.matrix) = matrix::recognize(&mut self.stripe)?;
+                (findings, self.formats) = matrix::recognize(&mut self.stripe)?;
                 Ok(findings)
             }
             None => {
@@ -159,7 +160,7 @@ impl Survey {
             margin: findings.margin,
             joint: findings.joint,
             is_all_zeros: !has_failed && findings.first_data.is_none(),
-            matrix: self.matrix.clone(),
+            formats: self.formats.clone(),
             failure: findings.failure.clone(),
             output_notes: FileNotes::default(),
         }

@@ -85,7 +85,7 @@ impl<W: Element> Alphabet<W> {
     }
 
     /// Shards can be cut at the multiples of this, and each part is then a stripe.
-    pub fn cut(&self) -> usize {
+    pub fn unit(&self) -> usize {
         if self.layout == Layout::Halves { CHUNK } else { W::BYTES }
     }
 

@@ -16,10 +16,10 @@ use crate::field::{Element, Field, Gf2m, ratio};
 use crate::kernel::{Direction, Step};
 
 /// Costs for one row, by measurement: of a sum, a product, a butterfly, and an entry of a matrix of bytes.
-const SUM: usize = 3;
-const PRODUCT: usize = 8;
-const BUTTERFLY: usize = 9;
-const DIRECT_ENTRY: usize = 4;
+const SUM: u64 = 3;
+const PRODUCT: u64 = 8;
+const BUTTERFLY: u64 = 9;
+const DIRECT_ENTRY: u64 = 4;
 
 /// A source with its a_i, or a target with its b_t.
 #[derive(Clone, Copy)]
@@ -54,25 +54,31 @@ impl Route {
         let [target_cosets, source_cosets, all_cosets] =
             [points(targets), points(sources), both].map(|points| coset_counts(&points));
 
+        let (target_count, source_count) = (targets.len() as u64, sources.len() as u64);
+
         // A direct product's entries pay for its loads and stores too.
-        let (entry, row) = if W::BYTES == 1 { (DIRECT_ENTRY, PRODUCT) } else { (PRODUCT, SUM) };
-        let mut best = (targets.len() * sources.len() * entry, Self::Entries);
-        let (mut inverse, mut forward, mut derivative_row) = (sources.len() * row, targets.len() * row, 0);
+        let (entry, load_or_store) = if W::BYTES == 1 { (DIRECT_ENTRY, PRODUCT) } else { (PRODUCT, SUM) };
+        let mut best = (target_count * source_count * entry, Self::Entries);
+        // These grow by a layer with each level.
+        let (mut inverse, mut forward) = (source_count * load_or_store, target_count * load_or_store);
+        let mut derivative_of_pair = 0;
         for level in 1..=subspaces.len() {
             let (size, from, to) = (1 << level, source_cosets[level], target_cosets[level]);
             inverse += from * size / 2 * BUTTERFLY;
             forward += to * size / 2 * BUTTERFLY;
-            derivative_row += if subspaces[level - 1].slope().index() == 1 { SUM } else { PRODUCT };
-            let derivatives = (from + to - all_cosets[level]) * size / 2 * derivative_row;
-            let one_sum = (from - 1) * size * SUM;
-            let cost =
-                inverse + if to == 1 { one_sum } else { from * to * size * PRODUCT } + derivatives + forward;
-            if cost < best.0 {
-                best = (cost, Self::Transform(level));
+            derivative_of_pair += if subspaces[level - 1].slope().index() == 1 { SUM } else { PRODUCT };
+            // A coset of both sources and targets takes a derivative. A single sum needs no factors.
+            let derivatives = (from + to - all_cosets[level]) * size / 2 * derivative_of_pair;
+            let single_sum = (from - 1) * size * SUM;
+            let sums = if to == 1 { single_sum } else { from * to * size * PRODUCT };
+            let transform = inverse + sums + derivatives + forward;
+            if transform < best.0 {
+                best = (transform, Self::Transform(level));
             }
-            let cost = inverse + one_sum + size * (level * BUTTERFLY / 2 + PRODUCT + targets.len() * entry);
-            if size >= checks && cost < best.0 {
-                best = (cost, Self::Folded(level));
+            let folded_row = level as u64 * BUTTERFLY / 2 + PRODUCT + target_count * entry;
+            let folded = inverse + single_sum + size * folded_row;
+            if size >= checks as u64 && folded < best.0 {
+                best = (folded, Self::Folded(level));
             }
         }
         best.1
@@ -108,7 +114,7 @@ pub fn fold<W: Element>(matrix: &Matrix<W>, level: usize, sources: &[Member<W>])
 }
 
 /// For each l, how many cosets of 2^l symbols the ascending `points` lie in.
-fn coset_counts(points: &[usize]) -> [usize; 17] {
+fn coset_counts(points: &[usize]) -> [u64; 17] {
     let mut counts = [0; 17];
     points.windows(2).for_each(|pair| counts[(pair[0] ^ pair[1]).ilog2() as usize] += 1);
     counts[16] = 1;
@@ -136,7 +142,8 @@ impl<'a, W: Element> Writer<'a, W> {
         Self { field: &matrix.alphabet.field, subspaces: &matrix.subspaces, level, steps: Vec::new() }
     }
 
-    /// Returns the number of lines.
+    /// Returns the number of lines: a block for each sum, then one for the sources at hand. With a single coset
+    /// of targets, the first sources are transformed right in its block.
     fn write(&mut self, targets: &mut [Member<W>], sources: &mut [Member<W>]) -> usize {
         let (field, level, size) = (self.field, self.level, 1_u32 << self.level);
         let same_coset = |a: &Member<W>, b: &Member<W>| a.point >> level == b.point >> level;

@@ -159,11 +159,11 @@ impl<W: Element> Pipeline<'_, W> {
 
     fn compute_syndromes(&mut self, residual: &[W]) {
         let Punctured { grs, points, is_tabled, .. } = self.code;
-        let (checks, size) = (residual.len(), domain_size(points));
-        if *is_tabled || checks * checks < 8 * size {
+        let checks = residual.len();
+        if *is_tabled || checks * checks < 8 * points.len() {
             return grs.compute_syndromes(residual, &mut self.space.syndromes);
         }
-        let mut sums = vec![W::default(); size];
+        let mut sums = vec![W::default(); domain_size(points)];
         for (position, entry) in (grs.len() - checks..).zip(residual) {
             sums[points[position].index()] = grs.field.mul(entry, &grs.multipliers()[position]);
         }

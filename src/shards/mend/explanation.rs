@@ -7,7 +7,7 @@
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
-use super::residuals::{Residuals, TILE, cut, first_nonzero};
+use super::residuals::{Residuals, TILE, first_nonzero, pieces};
 use crate::field::Element;
 use crate::kernel::{Layout, Span};
 use crate::shards::matrix::{Interpolation, Solved};
@@ -45,7 +45,7 @@ impl<W: Element> Prediction<W> {
         let mut step = 128;
         loop {
             let from = residuals.first_dirty(columns.clone())?;
-            let piece = cut(from..columns.end.min(from + step), Residuals::<W>::WIDTH).next()?;
+            let piece = pieces(from..columns.end.min(from + step), Residuals::<W>::WIDTH).next()?;
             if self.compare(residuals, &piece, &mut []) {
                 let len = piece.len() * W::BYTES;
                 let mut differences = vec![0; self.target_rows.len() * len];

@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use super::explanation::Explanation;
 use super::locate::Locator;
-use super::residuals::{Residuals, cut, nonzero_span};
+use super::residuals::{Residuals, nonzero_span, pieces};
 use crate::field::Element;
 use crate::shards::report::extend_ranges;
 use crate::shards::{CorruptShard, ShardReport};
@@ -57,11 +57,11 @@ impl<W: Element> Locator<'_, W> {
         let errors =
             Explanation::new(self.solved, &run.shards).expect("a run's shards are independent").errors();
         let (alphabet, mut scratch) = (&self.solved.matrix.alphabet, Vec::new());
-        for piece in cut(run.columns.clone(), Residuals::<W>::WIDTH) {
+        for piece in pieces(run.columns.clone(), Residuals::<W>::WIDTH) {
             // The errors are put among zeros, to reach the nearest places where the layout can be cut.
             let (plain, len) = (self.residuals.plain_offset(piece.start), piece.len() * W::BYTES);
-            let start = plain / alphabet.cut() * alphabet.cut();
-            let width = (plain + len).next_multiple_of(alphabet.cut()).min(shards[0].len()) - start;
+            let start = plain / alphabet.unit() * alphabet.unit();
+            let width = (plain + len).next_multiple_of(alphabet.unit()).min(shards[0].len()) - start;
             if width > len {
                 scratch.clear();
             }

@@ -9,7 +9,7 @@ use core::ops::Range;
 use super::column::{Decoder, Error};
 use super::explanation::Explanation;
 use super::fixes::{Fix, Run};
-use super::residuals::{Residuals, cut};
+use super::residuals::{Residuals, pieces};
 use crate::field::Element;
 use crate::shards::ShardError;
 use crate::shards::matrix::Solved;
@@ -99,7 +99,7 @@ impl<W: Element> Locator<'_, W> {
 
     /// The streak and as many of the columns `ahead` as the same few shards explain, if that makes a run.
     fn extend(&mut self, streak: &Streak, ahead: Range<usize>) -> Option<Run> {
-        let tile = cut(ahead.clone(), Residuals::<W>::WIDTH).next()?;
+        let tile = pieces(ahead.clone(), Residuals::<W>::WIDTH).next()?;
         let is_enough =
             |columns: Range<usize>| streak.len + self.residuals.dirty_count(columns) > MIN_AGREEING;
         if !is_enough(ahead.start..ahead.end.min(tile.end + Residuals::<W>::WIDTH)) {

@@ -20,7 +20,7 @@ use column::Decoder;
 use fixes::Fix;
 use locate::Locator;
 pub use residuals::first_nonzero;
-use residuals::{Residuals, TILE, cut};
+use residuals::{Residuals, TILE, pieces};
 
 use super::codec::Plan;
 use super::matrix::{Interpolation, Solved, by_role, pick};
@@ -62,7 +62,7 @@ impl<W: Element> Repair<'_, W> {
             (report.joint, report.margin) = (is_joint, report.margin - corrupt.len());
             report.corrupt = Self::overwrite(shards, &corrupt, &without_corrupt);
         } else if let Some(residuals) =
-            Residuals::collect(self.predictor, shards, cut(0..shards[0].len(), TILE))
+            Residuals::collect(self.predictor, shards, pieces(0..shards[0].len(), TILE))
         {
             let code = self.column_code();
             let mut locator = self.locator(&code, &residuals);
@@ -132,7 +132,7 @@ impl<W: Element> Repair<'_, W> {
         let mut found =
             Vec::from_iter(corrupt.iter().map(|&shard| CorruptShard { shard, ranges: Vec::new() }));
         let mut changed = vec![None; corrupt.len()];
-        for tile in cut(0..len, TILE) {
+        for tile in pieces(0..len, TILE) {
             let from = tile.end.min(tile.start + StripeMatrix::STEP);
             let middle = from..from.max(tile.end.saturating_sub(StripeMatrix::STEP));
             if replace(&mut outputs, &mut changed, tile.start..middle.start)

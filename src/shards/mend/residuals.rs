@@ -50,7 +50,7 @@ pub fn nonzero_span(bytes: &[u8]) -> Option<Range<usize>> {
 }
 
 /// `range`, cut at the multiples of `step`.
-pub fn cut(range: Range<usize>, step: usize) -> impl Iterator<Item = Range<usize>> {
+pub fn pieces(range: Range<usize>, step: usize) -> impl Iterator<Item = Range<usize>> {
     let piece = move |from: usize| (from < range.end).then(|| from..range.end.min((from / step + 1) * step));
     core::iter::successors(piece(range.start), move |last| piece(last.end))
 }
@@ -189,13 +189,13 @@ impl<'a, W: Element> Residuals<'a, W> {
     }
 
     pub fn first_dirty(&self, columns: Range<usize>) -> Option<usize> {
-        cut(columns, Self::WIDTH).find_map(|piece| Some(piece.start + first_nonzero(self.dirt(&piece))?))
+        pieces(columns, Self::WIDTH).find_map(|piece| Some(piece.start + first_nonzero(self.dirt(&piece))?))
     }
 
     pub fn dirty_count(&self, columns: Range<usize>) -> usize {
         let count =
             |bytes: &[u8]| usize::from(bytes.iter().map(|&any| u8::from(any != 0)).fold(0, u8::wrapping_add));
-        cut(columns, Self::WIDTH).flat_map(|piece| self.dirt(&piece).chunks(192)).map(count).sum()
+        pieces(columns, Self::WIDTH).flat_map(|piece| self.dirt(&piece).chunks(192)).map(count).sum()
     }
 
     pub fn dirty_columns(&self, columns: Range<usize>) -> impl DoubleEndedIterator<Item = usize> {

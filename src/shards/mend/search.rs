@@ -23,7 +23,7 @@ impl<W: Element> Search<W> {
         let checks = solved.checked.len();
         let column = |&shard: &usize| (0..checks).map(check_column(solved, shard));
         let (mut radius, mut sets) = (0, present.len());
-        while radius < checks / 2 && sets * checks <= MAX_WORK {
+        while radius < checks / 2 && sets.saturating_mul(checks) <= MAX_WORK {
             radius += 1;
             sets = sets * (present.len() - radius) / (radius + 1);
         }

@@ -26,7 +26,10 @@ pub fn describe(error: ProtectError) -> anyhow::Error {
         SetError::NotAFolder { .. } => "; for bare shards, give --data and --parity",
         SetError::NoManifest { .. } => "; without one, list the shards after --data K --parity M",
         SetError::NoSoundManifest { .. } => "; the shards can still be listed after --data K --parity M",
-        SetError::WrongMatrix { .. } => "; name that one, or leave out --matrix",
+        SetError::WrongMatrix { .. } => {
+            "; name that one, or leave out --matrix. A shard that you know to be bad is rebuilt if you move it away"
+        }
+        SetError::WrongCounts { .. } => "; check --data and --parity, and list missing shards too",
         SetError::SeveralMatrices { .. } => "; name the right one with --matrix",
         SetError::Exists { .. } => "; choose another folder, or pass --force to replace the set",
         _ => "",
@@ -95,6 +98,7 @@ pub fn to_lines(report: &SetReport, verdict: &str, bare_parity: Option<usize>) -
         (Some(0), _) => {
             format!("{joint}unverified: all parity is used up, so further damage would go unnoticed")
         }
+        _ if !report.is_verified() => format!("{joint}unverified: the tied matrices may give other bytes"),
         (Some(margin), Some(parity)) => format!("{joint}{margin} of {parity} checks to spare"),
     };
     let matrix =
