@@ -1,7 +1,7 @@
 //! The layers of an additive FFT, on runs of chunks that lie end to end.
 
-use super::Chunk;
 use super::chunks::Arithmetic;
+use super::{CHUNK, Chunk};
 use crate::kernel::Word;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +52,37 @@ pub(super) fn two_layers<W: Word, A: Arithmetic<W>>(
         (Direction::Inverse, true, _) => quarters::<W, A, false, ZERO, ANY>(on, chunks, twiddles),
         (Direction::Inverse, _, true) => quarters::<W, A, false, NARROW, NARROW>(on, chunks, twiddles),
         (Direction::Inverse, _, false) => quarters::<W, A, false, ANY, ANY>(on, chunks, twiddles),
+    }
+}
+
+/// The inverse [`two_layers`] on four inputs times their weights. While it computes, the next bytes arrive.
+#[inline(always)]
+pub(super) fn load_two_layers<W: Word, A: Arithmetic<W>>(
+    on: A,
+    inputs: [&[[u8; CHUNK]]; 4],
+    weights: [W; 4],
+    chunks: &mut [Chunk],
+    twiddles: [W; 3],
+) {
+    let (left, middle, right) = (on.factor(twiddles[0]), on.factor(twiddles[1]), on.factor(twiddles[2]));
+    let weights =
+        [on.factor(weights[0]), on.factor(weights[1]), on.factor(weights[2]), on.factor(weights[3])];
+    let run = chunks.len() / 4;
+    let (lower, upper) = chunks.split_at_mut(2 * run);
+    let ((first, second), (third, fourth)) = (lower.split_at_mut(run), upper.split_at_mut(run));
+    for i in 0..run {
+        let (a, b) =
+            (A::mul(&weights[0], on.load(&inputs[0][i])), A::mul(&weights[1], on.load(&inputs[1][i])));
+        let [a, b] = butterfly::<W, A, false, ANY>(&left, a, b);
+        let (c, d) =
+            (A::mul(&weights[2], on.load(&inputs[2][i])), A::mul(&weights[3], on.load(&inputs[3][i])));
+        let [c, d] = butterfly::<W, A, false, ANY>(&right, c, d);
+        let ([a, c], [b, d]) =
+            (butterfly::<W, A, false, ANY>(&middle, a, c), butterfly::<W, A, false, ANY>(&middle, b, d));
+        A::store(a, &mut first[i].0);
+        A::store(b, &mut second[i].0);
+        A::store(c, &mut third[i].0);
+        A::store(d, &mut fourth[i].0);
     }
 }
 

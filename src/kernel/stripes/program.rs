@@ -84,7 +84,19 @@ impl<W: Word> Program<W> {
         // In memory, this aligns the frame, and with it the tables that do not fit the registers.
         let mut any = Chunk([0; CHUNK]);
         let Chunk(any) = core::hint::black_box(&mut any);
-        for step in &self.steps {
+        let mut steps = &self.steps[..];
+        while let Some((step, later)) = steps.split_first() {
+            if span.len.is_multiple_of(CHUNK)
+                && let Some(LoadedLayers { line, inputs, weights, twiddles }) =
+                    LoadedLayers::at_start_of(steps)
+            {
+                let inputs =
+                    inputs.map(|input| rows.inputs[input as usize][span.from..][..span.len].as_chunks().0);
+                butterflies::load_two_layers(on, inputs, weights, &mut lines[at(line)..][..at(4)], twiddles);
+                steps = &steps[5..];
+                continue;
+            }
+            steps = later;
             match *step {
                 Step::Load { line, input, weight } => {
                     let input = &rows.inputs[input as usize][span.from..][..span.len];
@@ -118,6 +130,35 @@ impl<W: Word> Program<W> {
             }
         }
         *any != [0; CHUNK]
+    }
+}
+
+/// Four loads of bytes with weights, and the two layers on them, which are quicker as one step.
+struct LoadedLayers<W> {
+    line: u32,
+    inputs: [u32; 4],
+    weights: [W; 4],
+    twiddles: [W; 3],
+}
+
+impl<W: Word> LoadedLayers<W> {
+    #[inline(always)]
+    fn at_start_of(steps: &[Step<W>]) -> Option<Self> {
+        let [loads @ .., Step::TwoLayers { direction: Direction::Inverse, line, stride: 1, twiddles }] =
+            *steps.first_chunk::<5>()?
+        else {
+            return None;
+        };
+        let mut this = Self { line, inputs: [0; 4], weights: [W::default(); 4], twiddles };
+        for (i, load) in loads.into_iter().enumerate() {
+            match load {
+                Step::Load { line, input, weight } if line == this.line + i as u32 => {
+                    (this.inputs[i], this.weights[i]) = (input, weight)
+                }
+                _ => return None,
+            }
+        }
+        (W::BYTES == 1 && this.weights != [W::from_index(1); 4]).then_some(this)
     }
 }
 
