@@ -32,6 +32,7 @@ mod report;
 mod split;
 mod stripe;
 mod survey;
+mod window;
 
 pub use error::SetError;
 pub use job::ShardJob;

@@ -1,8 +1,8 @@
 //! Mending the shards that are present.
 //!
-//! Shards that are corrupt from end to end are located in the first tile and the last columns. If the
-//! others then agree throughout, those are rebuilt as erasures. All other damage goes through the
-//! residuals.
+//! In a narrow stripe, shards that are corrupt from end to end are located in the first tile and the last
+//! columns. If the others then agree throughout, those are rebuilt as erasures. All other damage goes through
+//! the residuals.
 
 mod column;
 mod explanation;
