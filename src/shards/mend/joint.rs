@@ -15,7 +15,7 @@ use super::column::{Decoder, check_column};
 use super::explanation::{Explanation, Prediction};
 use super::fixes::{Fix, Run};
 use super::locate::Locator;
-use crate::field::{Element, FiniteField};
+use crate::field::{Element, Field, FiniteField};
 use crate::kernel::Layout;
 use crate::shards::ShardError;
 use crate::shards::matrix::{Echelon, Interpolation, all_but};
@@ -24,8 +24,10 @@ use crate::shards::matrix::{Echelon, Interpolation, all_but};
 const MAX_CHECKS: usize = 1024;
 /// The steps of elimination that may go into trying the ranks of one stretch. With 256 checks, that is all of them.
 const MAX_TRIAL_WORK: u64 = 1 << 32;
-/// Multi-sequence synthesis is quadratic in its terms, and gets no more than this.
+/// Multi-sequence synthesis is quadratic in its terms. It gets this many for a stretch that reaches the last column,
+/// and fewer for the many trials short of it.
 const MAX_TERMS: usize = 1 << 16;
+const MAX_TRIAL_TERMS: usize = 1 << 12;
 /// A locator is believed if random columns would fit some locator of its degree more rarely than this.
 const MAX_CHANCE: f64 = 1.0 / 4096.0;
 /// With this many checks to spare, a foreign column slips into a stretch once in 2^32.
@@ -139,9 +141,21 @@ impl<W: Element> Locator<'_, W> {
     /// The bad shards of `columns`, from the locator that their `basis` shares.
     fn by_synthesis(&mut self, basis: &[Vec<W>], columns: Range<usize>) -> Option<Vec<usize>> {
         let Decoder::KeyEquation(pipeline) = &mut self.decoder else { return None };
-        let used = basis.len().min(MAX_TERMS / self.solved.checked.len());
-        let shards = pipeline.shared_bad_shards(&basis[..used])?;
-        if used < basis.len()
+        let (field, checks, rank) =
+            (&self.solved.matrix.alphabet.field, self.solved.checked.len(), basis.len());
+        // It finds e shards only if rank · (r − e) ≥ e, and rank has dealt with e = rank.
+        if rank * (checks - rank - 1) <= rank {
+            return None;
+        }
+        let used =
+            rank.min(if columns.end == self.residuals.len() { MAX_TERMS } else { MAX_TRIAL_TERMS } / checks);
+        // The others are mixed into those used, so that every bad shard shows.
+        let mut sequences = basis[..used].to_vec();
+        for (index, other) in basis.iter().enumerate().skip(used) {
+            field.mul_add(&mut sequences[index % used], &field.alpha_pow(index), other);
+        }
+        let shards = pipeline.shared_bad_shards(&sequences)?;
+        if used < rank
             && Explanation::new(self.solved, &shards)?
                 .test()
                 .first_violation(self.residuals, columns)
