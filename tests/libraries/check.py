@@ -125,7 +125,7 @@ def check_headers(folder: Path) -> None:
     """Files as those libraries' own tools save them are refused by name."""
     Path(folder, "f").write_bytes(random.randbytes(5001))
     for k, n, header in [(2, 4, 2), (3, 10, 3), (100, 130, 4)]:
-        command = [Path(sys.executable).with_name("zfec"), "--quiet", f"-k{k}", f"-m{n}", "f"]
+        command = [str(Path(sys.executable).with_name("zfec")), "--quiet", f"-k{k}", f"-m{n}", "f"]
         subprocess.run(command, check=True, cwd=folder)
         said = keyeq(2, "repair", "--data", k, "--parity", n - k, *sorted(folder.glob(f"f.*_{n}.fec")))
         assert f"zfec's header of {header} bytes" in said, said
