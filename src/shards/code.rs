@@ -295,9 +295,7 @@ impl ShardCode {
         missing: &[usize],
         step: usize,
     ) -> Result<Option<usize>, ShardError> {
-        let shards: Vec<&[u8]> = shards.iter().map(AsRef::as_ref).collect();
-        check_count(shards.len(), self.shard_count())?;
-        self.check_lens(shards.iter().map(|shard| shard.len()))?;
+        let shards = self.readable(shards)?;
         with_codec!(self, codec => codec.first_mismatch(&shards, &self.distinct(missing)?, step)?)
     }
 
@@ -319,7 +317,7 @@ impl ShardCode {
         with_codec!(self, codec => codec.matrix.as_elements(shards)).ok()?
     }
 
-    fn distinct(&self, missing: &[usize]) -> Result<Vec<usize>, ShardError> {
+    pub(super) fn distinct(&self, missing: &[usize]) -> Result<Vec<usize>, ShardError> {
         let mut missing = missing.to_vec();
         missing.sort_unstable();
         missing.dedup();
@@ -330,6 +328,13 @@ impl ShardCode {
             }
             _ => Ok(missing),
         }
+    }
+
+    pub(super) fn readable<'a>(&self, shards: &'a [impl AsRef<[u8]>]) -> Result<Vec<&'a [u8]>, ShardError> {
+        let shards: Vec<&[u8]> = shards.iter().map(AsRef::as_ref).collect();
+        check_count(shards.len(), self.shard_count())?;
+        self.check_lens(shards.iter().map(|shard| shard.len()))?;
+        Ok(shards)
     }
 
     fn writable<'a>(&self, shards: &'a mut [impl AsMut<[u8]>]) -> Result<Vec<&'a mut [u8]>, ShardError> {

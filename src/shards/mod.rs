@@ -34,6 +34,6 @@ pub use report::{CorruptShard, ShardReport};
 pub(crate) use {
     matrix::{Echelon, Elements},
     mend::first_nonzero,
-    recognition::{Change, Contest, Piece, Subject, Trial},
+    recognition::{Change, Contest, Piece, Subject, Trial, change},
     report::{MERGE_GAP, changed_span, extend_ranges},
 };

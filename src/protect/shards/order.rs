@@ -11,7 +11,7 @@ use std::{vec, vec::Vec};
 use super::stripe::{Findings, Stripe};
 use crate::field::{Field, FiniteField};
 use crate::files::FileError;
-use crate::shards::{Echelon, Elements, ShardCode};
+use crate::shards::{Echelon, Elements, ShardCode, change};
 
 /// The sample is four pieces of this many columns, the first of them at the first damage.
 const PIECE: u64 = 256;
@@ -118,20 +118,14 @@ impl<'a> Sample<'a> {
         (0..order.len()).filter(|&position| self.shards[order[position]].is_none()).collect()
     }
 
-    /// The shards in `order`, mended.
-    fn mend(&self, order: &[usize]) -> Option<Vec<Vec<u8>>> {
-        let bytes = |&index: &usize| self.shards[index].clone().unwrap_or_else(|| vec![0; self.width]);
-        let mut shards = Vec::from_iter(order.iter().map(bytes));
-        self.code.repair(&mut shards, &self.missing(order)).ok()?;
-        Some(shards)
+    /// The shards in `order`, with zeros for the absent.
+    fn arranged(&self, order: &[usize]) -> Vec<Vec<u8>> {
+        order.iter().map(|&index| self.shards[index].clone().unwrap_or_else(|| vec![0; self.width])).collect()
     }
 
     /// How many bytes mending changes.
-    fn damage(&self, order: &[usize]) -> usize {
-        let Some(mended) = self.mend(order) else { return usize::MAX };
-        let pairs =
-            order.iter().zip(&mended).flat_map(|(&index, new)| self.shards[index].iter().flatten().zip(new));
-        pairs.filter(|(old, new)| old != new).count()
+    fn damage(&self, order: &[usize]) -> u64 {
+        change(self.code, &self.arranged(order), &self.missing(order)).map_or(u64::MAX, |change| change.bytes)
     }
 
     /// Orders that fit the sample better than the list does, the likeliest first.
@@ -160,7 +154,8 @@ impl<'a> Sample<'a> {
 
     /// A shard that mending would replace belongs where mending puts its very bytes.
     fn by_mending(&self, listed: &[usize], by_name: &[usize]) -> Option<Order> {
-        let mended = self.mend(listed)?;
+        let mut mended = self.arranged(listed);
+        self.code.repair(&mut mended, &self.missing(listed)).ok()?;
         let belongs_at =
             |index: usize, position: usize| self.shards[index].as_ref() == Some(&mended[position]);
         let mut placed =

@@ -100,8 +100,8 @@ impl<W: Element> Locator<'_, W> {
     /// The streak and as many of the columns `ahead` as the same few shards explain, if that makes a run.
     fn extend(&mut self, streak: &Streak, ahead: Range<usize>) -> Option<Run> {
         let tile = pieces(ahead.clone(), Residuals::<W>::WIDTH).next()?;
-        let is_enough =
-            |columns: Range<usize>| streak.len + self.residuals.dirty_count(columns) > MIN_AGREEING;
+        let residuals = self.residuals;
+        let is_enough = |columns: Range<usize>| streak.len + residuals.dirty_count(columns) > MIN_AGREEING;
         if !is_enough(ahead.start..ahead.end.min(tile.end + Residuals::<W>::WIDTH)) {
             return None;
         }
@@ -111,8 +111,7 @@ impl<W: Element> Locator<'_, W> {
         }
         let test = Explanation::new(self.solved, &shards)?.test();
         let end = test.first_violation(self.residuals, ahead.clone()).unwrap_or(ahead.end);
-        let agreeing = streak.len + self.residuals.dirty_count(ahead.start..end);
-        (end > ahead.start && agreeing > MIN_AGREEING)
+        (end > ahead.start && is_enough(ahead.start..end))
             .then_some(Run { columns: streak.first_column..end, shards })
     }
 

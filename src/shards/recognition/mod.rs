@@ -2,11 +2,11 @@
 
 mod contest;
 
-use alloc::{collections::BTreeSet, vec::Vec};
+use alloc::vec::Vec;
 use core::convert::Infallible;
 use core::ops::Range;
 
-pub use contest::{Change, Contest, Piece, Subject, Trial};
+pub use contest::{Change, Contest, Piece, Subject, Trial, change};
 
 use super::matrix::all_but;
 use super::mend::first_nonzero;
@@ -55,9 +55,7 @@ impl ShardFormat {
     ) -> Result<Recognition, ShardError> {
         let usual =
             ShardCode::in_format(Self::default_for(data, parity), data, parity).map_err(ShardError::Shape)?;
-        usual.first_mismatch(shards, missing, usize::MAX)?;
-        let missing = Vec::from_iter(BTreeSet::from_iter(missing.iter().copied()));
-        let mut stripe = InMemory { shards: shards.iter().map(AsRef::as_ref).collect(), missing };
+        let mut stripe = InMemory { shards: usual.readable(shards)?, missing: usual.distinct(missing)? };
         let mut contest = Contest::new(&usual, false, stripe.shards[0].len() as u64);
         let Ok(entrants) = contest.decide(&mut stripe);
         Ok(Recognition {
@@ -83,7 +81,7 @@ impl Subject for InMemory<'_> {
         let mismatch = code.first_mismatch(&self.shards, &self.missing, 1024);
         let change = match mismatch {
             Ok(None) => Some(Change::default()),
-            _ => contest::change(code, &self.shards, &self.missing),
+            _ => change(code, &self.shards, &self.missing),
         };
         let present = all_but(self.shards.len(), &self.missing).into_iter();
         let first_data = present.filter_map(|shard| first_nonzero(self.shards[shard])).min();
