@@ -5,7 +5,7 @@ use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::error::is_absence;
+use super::error::{FileError, cannot, is_absence};
 use super::names::{folder_of, latest_backup};
 
 /// Stands for standard output on every system.
@@ -89,6 +89,12 @@ impl Destination {
 pub fn is_stream(path: &Path) -> bool {
     let Ok(end) = follow_links(path) else { return false };
     Descriptor::named(&end).is_some() || fs::metadata(end).is_ok_and(|found| !found.is_file())
+}
+
+/// Whether writing to `output` would destroy anything.
+pub fn holds_data(output: &Path) -> Result<bool, FileError> {
+    let found = look_at(output).map_err(cannot("write", output))?;
+    Ok(found.is_some_and(|found| is_block_device(&found) || (found.len() > 0 && !is_stream(output))))
 }
 
 /// An open stream, as `/dev/stdout`, `/dev/fd/N` or `/proc/PID/fd/N` name it.

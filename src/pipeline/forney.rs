@@ -76,8 +76,8 @@ impl<E: Copy + PartialEq> Workspace<E> {
     #[inline]
     pub(super) fn values_are_ones<F: FiniteField<Elem = E>>(&self, code: &Grs<F>) -> bool {
         // Position n − 2 has X = α and u = α^fcr.
-        let alpha = code.len() - 2;
-        code.binary && self.erasures.is_empty() && code.multipliers[alpha] == code.locators[alpha]
+        let has_alpha_for_multiplier = || code.multipliers[code.len() - 2] == code.locators[code.len() - 2];
+        code.binary && self.erasures.is_empty() && has_alpha_for_multiplier()
     }
 
     pub(super) fn assign_ones<F: FiniteField<Elem = E>>(&mut self, code: &Grs<F>) {

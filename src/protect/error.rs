@@ -5,8 +5,9 @@ use std::{boxed::Box, format, io, string::String};
 
 use thiserror::Error;
 
-use super::FileReport;
+use super::par2::Par2Error;
 use super::shards::SetError;
+use super::{FileReport, MapfileError};
 use crate::files::FileError;
 
 /// The work could not be done. Damage, however bad, is a [`Condition`](super::Condition) instead.
@@ -50,6 +51,10 @@ pub enum ProtectError {
     SidecarAmongDevices,
     #[error(transparent)]
     Shards(#[from] SetError),
+    #[error(transparent)]
+    Par2(#[from] Par2Error),
+    #[error(transparent)]
+    Mapfile(#[from] MapfileError),
 }
 
 #[doc(hidden)]

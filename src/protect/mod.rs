@@ -18,21 +18,27 @@
 //!
 //! [`Job`] has the options. [`storage`] does the same work on anything that can be read at an offset.
 //!
-//! Or in [`shards`], for several disks. Both give a [`Condition`] or a [`ProtectError`], and both
+//! Or in [`shards`], for several disks, or in [`par2`] files. All give a [`Condition`] or a [`ProtectError`], and all
 //! replace files whole or not at all.
 
 // Each way to guard files has a folder here, over the one layer `crate::files`.
+mod bad_sectors;
 mod condition;
 mod error;
+pub mod par2;
+mod report;
+mod rolling;
 pub mod shards;
 mod sidecar;
 
 use std::path::Path;
 
 pub use crate::files::{FileNotes, ReadAt, WriteAt};
+pub use bad_sectors::{BadSectors, MapfileError};
 pub use condition::Condition;
 pub use error::ProtectError;
-pub use sidecar::{FileReport, Job, Protection, storage};
+pub use report::{FileReport, Protection};
+pub use sidecar::{Job, storage};
 
 /// Writes `PATH.keyeq` at 10% redundancy: [`Job::protect`] with the defaults.
 ///

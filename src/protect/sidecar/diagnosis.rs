@@ -10,12 +10,13 @@ use super::header::{Header, Shape};
 use super::overlay::Overlay;
 use super::reader::Sidecar;
 use super::realign::{Aligned, realign};
-use super::report::merge;
 use super::row::Row;
 use super::scan::scan;
 use super::{Condition, FileReport, ProtectError, ReadAt, WriteAt};
 use crate::Solver;
 use crate::files::FileNotes;
+use crate::protect::BadSectors;
+use crate::protect::report::merge;
 use crate::shards::ShardCode;
 
 const COPY_LEN: usize = 1 << 20;
@@ -32,6 +33,8 @@ pub struct Diagnosis<'a> {
     has_its_name: Option<bool>,
     /// Whether the file, as far as it should go, has its hash.
     is_whole: bool,
+    /// Where the user says that the file is not to be trusted.
+    pub listed: BadSectors,
     /// What the checksums alone show.
     pub report: FileReport,
 }
@@ -108,6 +111,7 @@ impl<'a> Diagnosis<'a> {
             is_recognised,
             has_its_name,
             is_whole,
+            listed: BadSectors::default(),
             report,
         })
     }
@@ -184,6 +188,12 @@ impl<'a> Diagnosis<'a> {
     }
 
     /// Decodes the rows with a flagged data block, or every row, and writes what changes to `output`.
+    fn is_listed(&self, block: usize) -> bool {
+        let shape = &self.file.shape;
+        let start = shape.offset(block).saturating_add_signed(self.file.shift(block));
+        block < shape.file_blocks() && self.listed.within(start..start + shape.offset(1)).next().is_some()
+    }
+
     fn mend_rows(&self, every_row: bool, output: Option<&dyn WriteAt>) -> Result<FileReport, ProtectError> {
         let shape = &self.sidecar.header.shape;
         let (rows, block_len) = (shape.rows(), shape.block_len);
@@ -220,7 +230,9 @@ impl<'a> Diagnosis<'a> {
                     .take(shape.shard_count())
                     .map(|shard| &shard[columns.clone()])
                     .collect();
-                let has_hole = holes.iter().map(|holes| holes.iter().any(overlaps)).collect();
+                let has_hole = (0..shape.shard_count())
+                    .map(|shard| holes[shard].iter().any(overlaps) || self.is_listed(shard * rows + index))
+                    .collect();
                 self.mend_row(
                     &Row {
                         code: &self.code,

@@ -8,11 +8,9 @@ mod job;
 mod overlay;
 mod reader;
 mod realign;
-mod report;
 mod row;
 mod scan;
 pub mod storage;
 
-use super::{Condition, FileNotes, ProtectError, ReadAt, WriteAt};
+use super::{Condition, FileReport, ProtectError, Protection, ReadAt, WriteAt};
 pub use job::Job;
-pub use report::{FileReport, Protection};

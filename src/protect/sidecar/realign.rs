@@ -11,6 +11,7 @@ use super::ReadAt;
 use super::body::gather;
 use super::header::Shape;
 use super::reader::Sidecar;
+use crate::protect::rolling::Roller;
 
 /// A shift is given up after this many blocks in a row fail to match.
 const PATIENCE: usize = 16;
@@ -140,15 +141,27 @@ impl<'a> Search<'a> {
             shifts: Vec::new(),
             pairs,
             filter,
-            roller: Roller::new(block_len),
+            roller: Roller::new(block_len as u64),
             buffer: vec![0; 3 * block_len],
         }
+    }
+
+    /// Of a block's length at each offset of the buffer but the last.
+    fn rolling_checksums(&self) -> Vec<u32> {
+        let window = self.sidecar.header.shape.block_len;
+        let mut next = crc32fast::hash(&self.buffer[..window]);
+        let roll = |(&old, &new): (&u8, &u8)| {
+            let checksum = next;
+            next = self.roller.roll(checksum, old, new);
+            checksum
+        };
+        self.buffer.iter().zip(&self.buffer[window..]).map(roll).collect()
     }
 
     /// A lost block that starts within a block's length after `at`, and its shift. The buffer holds the file from there.
     fn probe(&self, at: u64) -> Option<(usize, i64)> {
         let shape = &self.sidecar.header.shape;
-        let sums = self.roller.checksums(&self.buffer);
+        let sums = self.rolling_checksums();
         let near = (at / shape.block_len as u64) as usize;
         sums.iter().zip(&sums[shape.block_len..]).zip(at..).find_map(|((&first, &second), offset)| {
             if self.filter[first as usize >> 6 & (self.filter.len() - 1)] >> (first & 63) & 1 == 0 {
@@ -193,44 +206,5 @@ impl<'a> Search<'a> {
             }
         }
         Ok(last)
-    }
-}
-
-/// CRC-32 over a sliding window. Less the checksum of zeros it is linear, so a byte can be taken out again.
-struct Roller {
-    window: usize,
-    of_zeros: u32,
-    entering: [u32; 256],
-    leaving: [u32; 256],
-}
-
-impl Roller {
-    fn new(window: usize) -> Self {
-        let followed_by = |zeros: usize| {
-            let mut bytes = vec![0; zeros + 1];
-            let of_zeros = crc32fast::hash(&bytes);
-            core::array::from_fn(|byte| {
-                bytes[0] = byte as u8;
-                crc32fast::hash(&bytes) ^ of_zeros
-            })
-        };
-        Self {
-            window,
-            of_zeros: crc32fast::hash(&vec![0; window]),
-            entering: followed_by(0),
-            leaving: followed_by(window),
-        }
-    }
-
-    /// The checksum of the window at each offset but the last.
-    fn checksums(&self, bytes: &[u8]) -> Vec<u32> {
-        let mut linear = crc32fast::hash(&bytes[..self.window]) ^ self.of_zeros;
-        let roll = |(&old, &new): (&u8, &u8)| {
-            let sum = linear ^ self.of_zeros;
-            linear =
-                self.entering[usize::from(linear as u8 ^ new)] ^ linear >> 8 ^ self.leaving[usize::from(old)];
-            sum
-        };
-        bytes.iter().zip(&bytes[self.window..]).map(roll).collect()
     }
 }

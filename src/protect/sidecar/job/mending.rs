@@ -6,8 +6,8 @@ use std::{boxed::Box, vec};
 
 use super::inputs::Inputs;
 use super::{Job, refuse_as_output};
-use crate::files::place::{is_block_device, is_stream, look_at};
-use crate::files::{NewFile, cannot, commit};
+use crate::files::place::holds_data;
+use crate::files::{NewFile, commit};
 use crate::protect::sidecar::diagnosis::Diagnosis;
 use crate::protect::{Condition, FileReport, ProtectError};
 
@@ -88,7 +88,10 @@ impl Job {
     }
 
     fn diagnose<'a>(&self, inputs: &'a Inputs<'_>) -> Result<Diagnosis<'a>, ProtectError> {
-        inputs.diagnose(self.name_checksum(), self.solver).map_err(|error| self.locate(error, &self.path))
+        let diagnosis = inputs.diagnose(self.name_checksum(), self.solver);
+        let mut diagnosis = diagnosis.map_err(|error| self.locate(error, &self.path))?;
+        diagnosis.listed = self.bad_sectors.clone();
+        Ok(diagnosis)
     }
 
     fn rebuild(
@@ -99,10 +102,4 @@ impl Job {
     ) -> Result<(FileReport, bool), ProtectError> {
         output.write_behind(|| diagnosis.rebuild(output))?.map_err(|error| self.locate(error, path))
     }
-}
-
-/// Whether writing to `output` would destroy anything.
-fn holds_data(output: &Path) -> Result<bool, ProtectError> {
-    let found = look_at(output).map_err(cannot("write", output))?;
-    Ok(found.is_some_and(|found| is_block_device(&found) || (found.len() > 0 && !is_stream(output))))
 }

@@ -15,6 +15,7 @@ use crate::files::names::{is_leftover, with_suffix};
 use crate::files::place::is_same;
 use crate::files::threads::within_memory_limit;
 use crate::files::{InputFile, Progress, cannot};
+use crate::protect::BadSectors;
 
 const SIDECAR_SUFFIX: &str = ".keyeq";
 
@@ -36,6 +37,7 @@ pub struct Job {
     force: bool,
     backup: bool,
     solver: Solver,
+    bad_sectors: BadSectors,
     progress: Progress,
 }
 
@@ -53,7 +55,16 @@ impl Job {
     pub fn new(path: impl AsRef<Path>) -> Self {
         let (path, progress) = (path.as_ref().to_path_buf(), Arc::new(|_| ()));
         let sidecar = with_suffix(&path, SIDECAR_SUFFIX);
-        Self { path, sidecar, percent: None, force: false, backup: true, solver: Solver::default(), progress }
+        Self {
+            path,
+            sidecar,
+            percent: None,
+            force: false,
+            backup: true,
+            solver: Solver::default(),
+            bad_sectors: BadSectors::default(),
+            progress,
+        }
     }
 
     /// Keeps the sidecar elsewhere.
@@ -84,6 +95,12 @@ impl Job {
     #[must_use]
     pub fn with_solver(self, solver: Solver) -> Self {
         Self { solver, ..self }
+    }
+
+    /// Takes these parts of the file for lost, wherever they fail their checksums.
+    #[must_use]
+    pub fn with_bad_sectors(self, bad_sectors: BadSectors) -> Self {
+        Self { bad_sectors, ..self }
     }
 
     /// Calls `progress` with the length of each read of the file, from any thread. Verifying a sound

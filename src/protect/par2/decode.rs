@@ -1,0 +1,247 @@
+//! From the slices as found to the mended ones, window by window.
+
+use std::ops::Range;
+use std::{vec, vec::Vec};
+
+use rayon::prelude::*;
+
+use super::code::{Check, Clues, ColumnCode, Margin, WholeSlices, logarithms, power_sums};
+use super::format::checksum::SliceHasher;
+use super::job::Options;
+use super::survey::Survey;
+use super::volumes::Volumes;
+use super::window::{Piece, Window};
+use crate::files::FileError;
+use crate::protect::ProtectError;
+
+/// Is given a slice's number, an offset in the slice, and its mended bytes from there. It may be given them again.
+pub type Sink<'a> = &'a (dyn Fn(usize, u64, &[u8]) -> Result<(), FileError> + Sync);
+
+pub struct Decoding {
+    /// The slices that still fail their checksums, ascending.
+    pub failing: Vec<usize>,
+    /// Of the worst column.
+    pub margin: Margin,
+    /// Whether errors had to be located inside slices.
+    pub is_by_columns: bool,
+}
+
+pub struct Decoder<'a> {
+    survey: &'a Survey<'a>,
+    volumes: &'a Volumes,
+    options: &'a Options,
+    checks: Vec<Check>,
+    /// The slices that are not sound. A position is an index into these.
+    suspects: Vec<usize>,
+}
+
+/// Part of a suspect that is not to be read.
+struct Erasure {
+    position: usize,
+    /// In the window.
+    columns: Range<usize>,
+    /// Or else the user has only listed it.
+    is_hole: bool,
+}
+
+/// Mends the suspects' rows of a piece from its syndromes. `None` if a column is beyond repair.
+type Mend<'a> = &'a (dyn Fn(&mut Piece<'_>, &[u8], &Surroundings) -> Option<Margin> + Sync);
+
+/// What a piece needs to know of its window.
+struct Surroundings {
+    start: u64,
+    /// By position.
+    erasures: Vec<Erasure>,
+}
+
+impl<'a> Decoder<'a> {
+    pub fn new(survey: &'a Survey<'a>, volumes: &'a Volumes, options: &'a Options) -> Self {
+        Self { survey, volumes, options, checks: volumes.checks(), suspects: survey.suspects() }
+    }
+
+    /// Whether counting alone shows that no column can be solved.
+    pub fn is_hopeless(&self) -> bool {
+        self.survey.lost_count() > self.checks.len() || (self.checks.is_empty() && !self.suspects.is_empty())
+    }
+
+    /// Gives `sink` every suspect, unless that [is hopeless](Self::is_hopeless). Without a sink it only finds out.
+    pub fn run(&self, sink: Option<Sink<'_>>) -> Result<Decoding, ProtectError> {
+        if self.suspects.is_empty() || self.is_hopeless() {
+            let margin = if self.suspects.is_empty() { Margin::UNUSED } else { Margin::EXCEEDED };
+            return Ok(Decoding { failing: self.suspects.clone(), margin, is_by_columns: false });
+        }
+        let (all, mut checks) = (logarithms(self.survey.findings.len()), self.checks.clone());
+        let logarithms = Vec::from_iter(self.suspects.iter().map(|&slice| all[slice]));
+        let whole = WholeSlices::new(&logarithms, &checks, self.options.memory);
+        if let Ok(Some(whole)) = &whole {
+            let decoding = self.by_whole_slices(whole, sink)?;
+            if decoding.failing.is_empty() {
+                return Ok(decoding);
+            }
+            // Some packet has its MD5, and is wrong all the same.
+            checks.iter_mut().for_each(|check| check.is_sound = false);
+        }
+        let shortage = whole.err();
+        let code = ColumnCode::new(logarithms, checks, self.options.solver);
+        let mut decoding = self.by_columns(&code, &self.suspects, sink)?;
+        // A column beyond the radius spoils only the slices that are wrong in it. Those are now known: erasures.
+        if (1..self.suspects.len().min(self.checks.len() + 1)).contains(&decoding.failing.len()) {
+            decoding = self.by_columns(&code, &decoding.failing, sink)?;
+        }
+        match shortage {
+            Some(error) if !decoding.failing.is_empty() => Err(error.into()),
+            _ => Ok(decoding),
+        }
+    }
+
+    fn by_whole_slices(&self, whole: &WholeSlices, sink: Option<Sink<'_>>) -> Result<Decoding, FileError> {
+        let margin = Margin {
+            used: self.suspects.len(),
+            of: self.checks.iter().filter(|check| check.is_sound).count(),
+        };
+        if sink.is_none() {
+            return Ok(Decoding { failing: Vec::new(), margin, is_by_columns: false });
+        }
+        let mend = |piece: &mut Piece<'_>, syndromes: &[u8], _: &Surroundings| {
+            let len = piece.columns.len();
+            for (&slice, errors) in self.suspects.iter().zip(whole.errors(syndromes, len).chunks(len)) {
+                piece.rows[slice].iter_mut().zip(errors).for_each(|(byte, error)| *byte ^= error);
+            }
+            Some(margin)
+        };
+        let checks = Vec::from_iter(whole.chosen.iter().map(|&check| self.checks[check]));
+        self.pass(&checks, whole.working_rows(), &mend, sink)
+    }
+
+    /// Only the `remaining` slices can still be wrong where a column fails.
+    fn by_columns(
+        &self,
+        code: &ColumnCode,
+        remaining: &[usize],
+        sink: Option<Sink<'_>>,
+    ) -> Result<Decoding, FileError> {
+        let remaining = Vec::from_iter(
+            remaining.iter().map(|slice| self.suspects.partition_point(|lower| lower < slice)),
+        );
+        let mend = |piece: &mut Piece<'_>, syndromes: &[u8], around: &Surroundings| {
+            self.mend_columns(code, &remaining, piece, syndromes, around)
+        };
+        Ok(Decoding { is_by_columns: true, ..self.pass(&self.checks, 0, &mend, sink)? })
+    }
+
+    /// Reads every slice once, and holds each suspect against its checksums afterwards.
+    fn pass(
+        &self,
+        checks: &[Check],
+        working_rows: usize,
+        mend: Mend<'_>,
+        sink: Option<Sink<'_>>,
+    ) -> Result<Decoding, FileError> {
+        let (set, count) = (self.survey.set, self.survey.findings.len());
+        let data = (0..count).map(|slice| self.survey.extent(slice));
+        let extents = Vec::from_iter(data.chain(checks.iter().map(|check| self.volumes.extent(check))));
+        let sums = power_sums(&logarithms(count), &Vec::from_iter(checks.iter().map(|check| check.exponent)));
+        let len =
+            self.suspects.iter().map(|&slice| set.slices[slice].len).max().unwrap_or(0).next_multiple_of(2);
+        self.options.meter.begin("decoding", extents.iter().map(|extent| extent.len.min(len)).sum());
+
+        let mut window =
+            Window::new(extents.len(), sums.working_rows().max(working_rows), len, self.options.memory);
+        let mut hashers = Vec::from_iter(self.suspects.iter().map(|_| SliceHasher::new()));
+        let mut margin = Some(Margin::UNUSED);
+        let worse = |a: Option<Margin>, b: Option<Margin>| Some(a?.worse(b?));
+        while let Some(holes) = window.advance(&extents)? {
+            let around = Surroundings { start: window.start, erasures: self.erasures(&window, &holes) };
+            let mend_piece = |mut piece: Piece<'_>| {
+                let rows = piece.shared_rows();
+                let syndromes = sums.apply(&rows[..count], &rows[count..], piece.columns.len());
+                mend(&mut piece, &syndromes, &around)
+            };
+            margin = window.pieces().into_par_iter().with_max_len(1).map(mend_piece).reduce(|| margin, worse);
+            hashers.par_iter_mut().zip(&self.suspects).try_for_each(|(hasher, &slice)| {
+                let unpadded = set.slices[slice].len.saturating_sub(window.start).min(window.width as u64);
+                let bytes = &window.row(slice)[..unpadded as usize];
+                hasher.update(bytes);
+                sink.map_or(Ok(()), |sink| sink(slice, window.start, bytes))
+            })?;
+        }
+        let fails = |(hasher, &slice): (SliceHasher, &usize)| match set.slices[slice].checksum {
+            Some(checksum) => (hasher.finish(set.slice_len) != checksum).then_some(slice),
+            None => margin.is_none().then_some(slice),
+        };
+        let failing: Vec<_> = hashers.into_par_iter().zip(&self.suspects).filter_map(fails).collect();
+        let margin = margin.filter(|_| failing.is_empty()).unwrap_or(Margin::EXCEEDED);
+        Ok(Decoding { failing, margin, is_by_columns: false })
+    }
+
+    fn erasures(&self, window: &Window, holes: &[Vec<Range<usize>>]) -> Vec<Erasure> {
+        let mut erasures = Vec::new();
+        for (position, &slice) in self.suspects.iter().enumerate() {
+            erasures.extend(holes[slice].iter().map(|hole| Erasure {
+                position,
+                columns: hole.clone(),
+                is_hole: true,
+            }));
+            if let (Some((input, listed)), Some(spot)) =
+                (self.survey.listed, self.survey.findings[slice].spot())
+                && spot.input == input
+            {
+                let start = spot.offset + window.start;
+                let ranges = listed.within(start..(spot.offset + spot.len).min(start + window.width as u64));
+                let columns =
+                    ranges.map(|range| (range.start - start) as usize..(range.end - start) as usize);
+                erasures.extend(columns.map(|columns| Erasure { position, columns, is_hole: false }));
+            }
+        }
+        erasures
+    }
+
+    fn mend_columns(
+        &self,
+        code: &ColumnCode,
+        remaining: &[usize],
+        piece: &mut Piece<'_>,
+        syndromes: &[u8],
+        around: &Surroundings,
+    ) -> Option<Margin> {
+        let overlap = |a: &Range<usize>, b: &Range<usize>| a.start < b.end && b.start < a.end;
+        let erasures = Vec::from_iter(
+            around.erasures.iter().filter(|erasure| overlap(&erasure.columns, &piece.columns)),
+        );
+        let (mut decoder, mut column, mut worst) =
+            (code.decoder(), vec![0; self.checks.len()], Some(Margin::UNUSED));
+        for (at, in_window) in piece.columns.clone().enumerate().step_by(2) {
+            for (syndrome, row) in column.iter_mut().zip(syndromes.chunks(piece.columns.len())) {
+                *syndrome = u16::from_le_bytes([row[at], row[at + 1]]);
+            }
+            let erased = |is_wanted: &dyn Fn(&Erasure) -> bool| {
+                let here =
+                    erasures.iter().filter(|erasure| overlap(&erasure.columns, &(in_window..in_window + 2)));
+                let mut positions =
+                    Vec::from_iter(here.filter(|erasure| is_wanted(erasure)).map(|erasure| erasure.position));
+                positions.dedup();
+                positions
+            };
+            // Past its end a slice is zeros, for certain.
+            let reaches = |position: &usize| {
+                self.survey.set.slices[self.suspects[*position]].len > around.start + in_window as u64
+            };
+            let clues = Clues { holes: erased(&|erasure| erasure.is_hole), listed: erased(&|_| true) };
+            let is_blank = |&position: &usize| piece.rows[self.suspects[position]][at..at + 2] == [0, 0];
+            let solution = decoder.decode(
+                &column,
+                &clues,
+                || remaining.iter().copied().filter(reaches).collect(),
+                || (0..self.suspects.len()).filter(is_blank).filter(reaches).collect(),
+            );
+            let solution =
+                solution.filter(|solution| solution.errors.iter().all(|(position, _)| reaches(position)));
+            for &(position, error) in solution.iter().flat_map(|solution| &solution.errors) {
+                let word = &mut piece.rows[self.suspects[position]][at..at + 2];
+                word.iter_mut().zip(error.to_le_bytes()).for_each(|(byte, error)| *byte ^= error);
+            }
+            worst = worst.zip(solution).map(|(worst, solution)| worst.worse(solution.margin));
+        }
+        worst
+    }
+}

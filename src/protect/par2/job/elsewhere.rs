@@ -1,0 +1,95 @@
+//! A repair into another place, which salvages what it can.
+
+use std::collections::HashSet;
+use std::io::ErrorKind::BrokenPipe;
+use std::path::Path;
+use std::{vec, vec::Vec};
+
+use super::Par2Job;
+use crate::files::place::{Identity, holds_data};
+use crate::files::{NewFile, commit, seal_all};
+use crate::protect::par2::format::names::Base;
+use crate::protect::par2::rebuild::{NewFolders, Rebuild};
+use crate::protect::par2::survey::Survey;
+use crate::protect::par2::volumes::Volumes;
+use crate::protect::par2::{Par2Error, Par2Report};
+use crate::protect::{Condition, ProtectError};
+
+/// A salvage fills what is lost with zeros. It writes at most so many for each byte that is there, and 64 MiB more.
+const MAX_ZEROS_PER_BYTE: u64 = 16;
+
+impl Par2Job {
+    pub(super) fn mend_into(&self, output: &Path) -> Result<Par2Report, ProtectError> {
+        let volumes = self.read_volumes()?;
+        let (set, survey) = (&volumes.set, self.survey(&volumes)?);
+        let is_one_file = set.members.len() == 1 && !output.is_dir();
+        let places = if is_one_file { vec![output.into()] } else { Base::new(output)?.places(set)? };
+        let inputs = survey.inputs.iter().chain(volumes.files.iter().map(|volume| &volume.file));
+        let inputs = HashSet::<Identity>::from_iter(inputs.filter_map(|file| Identity::of(file.path())));
+        if let Some(place) =
+            places.iter().find(|place| Identity::of(place).is_some_and(|identity| inputs.contains(&identity)))
+        {
+            return Err(ProtectError::SameFile { path: place.clone() });
+        }
+
+        let wanted = worth_writing(&survey, &volumes)?;
+        let (rebuild, mut folders) =
+            (Rebuild { survey: &survey, volumes: &volumes, options: &self.options }, NewFolders::default());
+        let mut outputs = Vec::from_iter(places.iter().map(|_| None));
+        for &member in &wanted {
+            let (place, attributes) = (&places[member], Some(rebuild.attributes(member)?));
+            let file = if is_one_file {
+                NewFile::output(place, attributes)?
+            } else {
+                // The names are not the user's, so what has one already is kept.
+                folders.make_for(place)?;
+                NewFile::through_links(place, attributes)?.with_backup(self.options.keeps_backup)
+            };
+            outputs[member] = Some(file.with_len(set.members[member].len)?.among(wanted.len())?);
+        }
+        let mut report = rebuild.fill(&outputs, true)?;
+        for &member in &wanted {
+            let (file, place) = (&mut report.files[member], &places[member]);
+            match file.report.condition {
+                Condition::Repairable => file.report.condition = Condition::Repaired,
+                Condition::Unrepairable if holds_data(place)? => {
+                    return Err(ProtectError::SalvageWouldReplace { path: place.clone() });
+                }
+                _ => {}
+            }
+            file.output = Some(place.clone());
+        }
+        drop(survey);
+        match commit(seal_all(outputs.into_iter().flatten().collect())?, &[]) {
+            Ok(notes) => wanted.iter().zip(notes).for_each(|(&member, notes)| {
+                let report = &mut report.files[member].report;
+                report.notes = report.notes.clone().and_replaced(notes);
+            }),
+            // A reader that stops early must still learn that what it has is not to be trusted.
+            Err(error)
+                if error.cause.kind() == BrokenPipe && report.data_condition() == Condition::Unrepairable => {
+            }
+            Err(error) => return Err(error.into()),
+        }
+        Ok(report)
+    }
+}
+
+/// The protected members, but for those that would be nothing but zeros.
+fn worth_writing(survey: &Survey<'_>, volumes: &Volumes) -> Result<Vec<usize>, Par2Error> {
+    let (members, may_be_solved) = (&survey.set.members, survey.lost_count() <= volumes.checks().len());
+    let is_worth = |&member: &usize| {
+        let findings = &survey.findings[members[member].slices.clone()];
+        let has_anything = findings.is_empty() || findings.iter().any(|finding| finding.spot().is_some());
+        members[member].is_protected && (may_be_solved || has_anything)
+    };
+    let wanted = Vec::from_iter((0..members.len()).filter(is_worth));
+    let claimed: u64 = wanted.iter().map(|&member| members[member].len).sum();
+    let spots = survey.findings.iter().filter_map(|finding| finding.spot());
+    let found: u64 = spots.map(|spot| spot.len.min(survey.inputs[spot.input].len() - spot.offset)).sum();
+    let recovery = volumes.checks().len() as u64 * survey.set.slice_len;
+    match claimed > (64 << 20) + (1 + MAX_ZEROS_PER_BYTE) * (found + recovery) {
+        true => Err(Par2Error::TooLittleLeft { claimed, found }),
+        false => Ok(wanted),
+    }
+}

@@ -1,0 +1,169 @@
+//! Files under other names, and slices in other places.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::{fs, vec, vec::Vec};
+
+use super::{Finding, Survey};
+use crate::files::place::Identity;
+use crate::files::{FileError, InputFile};
+use crate::protect::par2::format::checksum::Digest;
+use crate::protect::par2::format::names::Base;
+use crate::protect::par2::job::Options;
+use crate::protect::par2::reading::{head_md5, md5_of};
+use crate::protect::par2::volumes::Volumes;
+
+impl Survey<'_> {
+    /// Searches the damaged files and the extra ones. If a file seems to have gone, it searches the strangers too: the
+    /// other files in the set's folders.
+    pub(super) fn look_elsewhere(
+        &mut self,
+        volumes: &Volumes,
+        base: &Base,
+        options: &Options,
+    ) -> Result<(), FileError> {
+        let known = self.inputs.iter().chain(volumes.files.iter().map(|volume| &volume.file));
+        let mut seen = HashSet::<Identity>::from_iter(known.filter_map(|file| Identity::of(file.path())));
+        let mut is_new = |path: &&PathBuf| {
+            path.is_file() && Identity::of(path).is_some_and(|identity| seen.insert(identity))
+        };
+        let others = self.inputs.len();
+        for path in options.extras.iter().filter(&mut is_new) {
+            self.inputs.push(options.meter.open(path, others + options.extras.len())?);
+        }
+        let first_stranger = self.inputs.len();
+        if (0..self.targets.len()).any(|member| self.seems_gone(member)) {
+            let paths = self.strangers(base.path());
+            // What cannot be read is no concern of this set.
+            let open = |path: &PathBuf| options.meter.open(path, first_stranger + paths.len()).ok();
+            self.inputs.extend(paths.iter().filter(is_new).filter_map(open));
+        }
+        let strangers = first_stranger..self.inputs.len();
+
+        self.match_whole_files()?;
+        let whole =
+            BTreeSet::from_iter(self.targets.iter().zip(&self.set.members).filter_map(|(target, member)| {
+                target.whole.filter(|&input| self.inputs[input].len() == member.len)
+            }));
+        self.search((0..first_stranger).filter(|input| !whole.contains(input)), u64::MAX, options)?;
+        let checks = volumes.checks();
+        if self.suspects().len() > checks.iter().filter(|check| check.is_sound).count() {
+            // Any stretch of two slices' length includes the start of a whole one.
+            let glance = 2 * self.set.slice_len;
+            let related = self.search(strangers.filter(|input| !whole.contains(input)), glance, options)?;
+            self.search(related.into_iter(), u64::MAX, options)?;
+        }
+        self.follow_neighbours()?;
+        self.share_among_twins();
+        if self.lost_count() > checks.len() {
+            self.guess_by_length(others..self.inputs.len());
+        }
+        Ok(())
+    }
+
+    /// Whether the file is missing, short, or has nothing of its own.
+    fn seems_gone(&self, index: usize) -> bool {
+        let (member, target) = (&self.set.members[index], &self.targets[index]);
+        let is_short = target.input.is_none_or(|input| self.inputs[input].len() < member.len);
+        let has_nothing = !self.findings[member.slices.clone()].iter().any(|finding| finding.is_sound());
+        target.whole.is_none() && member.len > 0 && (is_short || has_nothing)
+    }
+
+    /// The regular files in the base folder and beside the members. Links are not followed.
+    fn strangers(&self, base: &Path) -> Vec<PathBuf> {
+        let folders = self.targets.iter().filter_map(|target| target.place.parent()).chain([base]);
+        let mut paths = Vec::new();
+        for folder in BTreeSet::from_iter(folders) {
+            let entries = fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten();
+            let files = entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_file()));
+            paths.extend(files.map(|entry| folder.join(entry.file_name())));
+        }
+        paths.sort();
+        paths
+    }
+
+    /// By the length, then the MD5 of the first bytes, then that of all.
+    fn match_whole_files(&mut self) -> Result<(), FileError> {
+        let mut wanted = HashMap::<u64, HashMap<Digest, Vec<usize>>>::new();
+        for (index, member) in self.set.members.iter().enumerate() {
+            if self.targets[index].whole.is_none() && member.len > 0 {
+                wanted.entry(member.len).or_default().entry(member.head_md5).or_default().push(index);
+            }
+        }
+        for (input, file) in self.inputs.iter().enumerate() {
+            let Some(by_head) = wanted.get(&file.len()) else { continue };
+            let is_open = |&&member: &&usize| {
+                self.targets[member].whole.is_none() && self.targets[member].input != Some(input)
+            };
+            let candidates =
+                Vec::from_iter(by_head.get(&head_md5(file)?).into_iter().flatten().filter(is_open));
+            if candidates.is_empty() {
+                continue;
+            }
+            let hash = md5_of(file.len(), |piece, offset| file.salvage(piece, offset).map(|_| true))?;
+            for &member in
+                candidates.into_iter().filter(|&&member| hash == Some(self.set.members[member].md5))
+            {
+                self.targets[member].whole = Some(input);
+                for slice in self.set.members[member].slices.clone() {
+                    self.findings[slice] = Finding::Sound(self.home_in(input, slice));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Rolls through what no sound slice accounts for in the first `len` bytes of each of `inputs`. Returns those in
+    /// which it found a slice.
+    fn search(
+        &mut self,
+        inputs: impl Iterator<Item = usize>,
+        len: u64,
+        options: &Options,
+    ) -> Result<BTreeSet<usize>, FileError> {
+        let mut explained = vec![Vec::<Range<u64>>::new(); self.inputs.len()];
+        for finding in &self.findings {
+            if let Finding::Sound(spot) = finding {
+                explained[spot.input].push(spot.offset..spot.offset + spot.len);
+            }
+        }
+        let mut gaps = Vec::new();
+        for input in inputs {
+            let (end, mut start) = (InputFile::len(&self.inputs[input]).min(len), 0);
+            explained[input].sort_unstable_by_key(|range| range.start);
+            for sound in explained[input].iter().chain([&(end..end)]) {
+                gaps.extend(Some((input, start..sound.start.min(end))).filter(|(_, gap)| !gap.is_empty()));
+                start = start.max(sound.end);
+            }
+        }
+        options.meter.begin("searching", gaps.iter().map(|(_, gap)| 2 * (gap.end - gap.start)).sum());
+        let found = self.roll_through(&gaps)?;
+        found.iter().rev().for_each(|&(slice, spot)| self.findings[slice] = Finding::Sound(spot));
+        Ok(found.into_iter().map(|(_, spot)| spot.input).collect())
+    }
+
+    /// A file that is both renamed and rotten has no sound slice to be known by. If one of `others` alone has its
+    /// length, there is nothing to lose by decoding that.
+    fn guess_by_length(&mut self, others: Range<usize>) {
+        let used = BTreeSet::from_iter(
+            self.findings.iter().filter_map(|finding| finding.spot()).map(|spot| spot.input),
+        );
+        let mut by_len = HashMap::<u64, (Vec<usize>, Vec<usize>)>::new();
+        for (index, member) in self.set.members.iter().enumerate() {
+            if self.findings[member.slices.clone()].iter().all(|&finding| finding == Finding::Lost) {
+                by_len.entry(member.len).or_default().0.push(index);
+            }
+        }
+        for input in others.filter(|input| !used.contains(input)) {
+            by_len.entry(self.inputs[input].len()).or_default().1.push(input);
+        }
+        for (members, inputs) in by_len.into_values() {
+            if let ([member], [input]) = (&members[..], &inputs[..]) {
+                for slice in self.set.members[*member].slices.clone() {
+                    self.findings[slice] = Finding::Suspect(self.home_in(*input, slice));
+                }
+            }
+        }
+    }
+}

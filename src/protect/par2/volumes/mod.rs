@@ -1,0 +1,170 @@
+//! The `.par2` files of a set: finding them, and making the most of what is left of them.
+
+mod heal;
+mod patches;
+mod scan;
+pub mod siblings;
+mod vote;
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+use std::vec::Vec;
+
+use rayon::prelude::*;
+
+use super::Par2Error;
+use super::code::{Check, ORDER};
+use super::format::checksum::Digest;
+use super::format::packet::{Head, MAGIC, RECOVERY_HEAD_LEN, resembles};
+use super::format::set::Set;
+use super::meter::Meter;
+use super::reading::Extent;
+use crate::files::place::Identity;
+use crate::files::{InputFile, ReadAt};
+use crate::protect::ProtectError;
+use patches::{Halves, Patch, identify};
+use scan::{Contents, Held, scan};
+use siblings::Kinship;
+
+/// A `.par2` file.
+pub struct Volume {
+    pub file: InputFile,
+    kinship: Kinship,
+    contents: Contents,
+    /// One for each wound.
+    patches: Vec<Patch>,
+}
+
+/// Where the best copy of a recovery slice is.
+#[derive(Clone, Copy)]
+struct Recovery {
+    volume: usize,
+    /// Of its packet.
+    start: u64,
+    is_sound: bool,
+}
+
+pub struct Volumes {
+    pub set: Set,
+    /// Those that are of the set.
+    pub files: Vec<Volume>,
+    held: Held,
+    /// By exponent.
+    recovery: BTreeMap<usize, Recovery>,
+}
+
+impl Volumes {
+    /// The set that `path` is of, from it, its siblings, and those `extras` that hold packets.
+    pub fn read(path: &Path, extras: &[PathBuf], meter: &Meter) -> Result<Self, ProtectError> {
+        let files = open(path, extras, meter)?;
+        meter.begin("loading", files.iter().map(|(_, file)| file.len()).sum());
+        let held = Mutex::default();
+        let read = |(kinship, file)| {
+            Ok(Volume { contents: scan(&file, &held)?, file, kinship, patches: Vec::new() })
+        };
+        let mut files =
+            files.into_par_iter().with_max_len(1).map(read).collect::<Result<Vec<_>, ProtectError>>()?;
+        let mut held: Held = held.into_inner().unwrap_or_else(PoisonError::into_inner);
+        vote::restore(&files, &mut held)?;
+
+        let mut close_kin = files.iter().filter(|volume| volume.kinship <= Kinship::Volume);
+        let id = close_kin.find_map(|volume| volume.main_set(&held)).ok_or(Par2Error::NoPackets)?;
+        held.packets.retain(|_, packet| Head::of(packet).set == id);
+        files.retain(|volume| volume.is_of(&id));
+        let (set, halves) = (Set::parse(id, held.packets.values().map(Vec::as_slice))?, Halves::of(&held));
+        for volume in &mut files {
+            volume.patches = identify(volume, &set, &halves);
+        }
+        Ok(Self { recovery: best_copies(&files, &set), set, files, held })
+    }
+
+    /// By ascending exponent.
+    pub fn checks(&self) -> Vec<Check> {
+        self.recovery.iter().map(|(&exponent, copy)| Check { exponent, is_sound: copy.is_sound }).collect()
+    }
+
+    pub fn extent(&self, check: &Check) -> Extent<'_> {
+        let Recovery { volume, start, .. } = self.recovery[&check.exponent];
+        Extent {
+            file: Some(&self.files[volume].file),
+            offset: start + RECOVERY_HEAD_LEN as u64,
+            len: self.set.slice_len,
+        }
+    }
+}
+
+impl Volume {
+    /// Whether it may be rewritten or removed: it is named like the set, and has no other set's packets.
+    pub fn is_wholly_of(&self, set: &Set) -> bool {
+        self.kinship != Kinship::Extra && self.contents.sets.keys().all(|id| *id == set.id)
+    }
+
+    pub fn is_damaged(&self) -> bool {
+        !self.contents.wounds.is_empty() || self.file.len() == 0 || !self.file.unreadable().is_empty()
+    }
+
+    /// The set of most of its sound packets, or else of one that a vote has restored.
+    fn main_set(&self, held: &Held) -> Option<Digest> {
+        let restored = || self.damaged_heads().find_map(|head| held.packets.get(&head.hash));
+        let most = self.contents.sets.iter().max_by_key(|&(_, count)| count);
+        most.map(|(id, _)| *id).or_else(|| restored().map(|packet| Head::of(packet).set))
+    }
+
+    /// By a packet; or by its name, if nothing in it tells.
+    fn is_of(&self, id: &Digest) -> bool {
+        let is_mute = self.contents.sets.is_empty() && self.damaged_heads().next().is_none();
+        self.contents.sets.contains_key(id)
+            || self.damaged_heads().any(|head| resembles(&head.set, id))
+            || (is_mute && self.kinship <= Kinship::Volume)
+    }
+
+    fn damaged_heads(&self) -> impl Iterator<Item = Head> {
+        self.contents.wounds.iter().filter_map(|wound| wound.head)
+    }
+}
+
+fn open(path: &Path, extras: &[PathBuf], meter: &Meter) -> Result<Vec<(Kinship, InputFile)>, ProtectError> {
+    let starts_with_packet = |path: &Path| {
+        let mut start = [0; MAGIC.len()];
+        InputFile::open(path).is_ok_and(|file| file.fill_at(&mut start, 0).is_ok()) && start == *MAGIC
+    };
+    let mut paths = siblings::list(path);
+    if paths.first().is_none_or(|(kinship, _)| *kinship > Kinship::Volume) {
+        if !starts_with_packet(path) {
+            return Err(Par2Error::NotFound.into());
+        }
+        paths.insert(0, (Kinship::Named, path.into()));
+    }
+    let extras = extras
+        .iter()
+        .filter(|path| path.is_file() && (siblings::has_suffix(path) || starts_with_packet(path)));
+    paths.extend(extras.map(|path| (Kinship::Extra, path.clone())));
+    let mut seen = HashSet::new();
+    paths.retain(|(_, path)| Identity::of(path).is_none_or(|identity| seen.insert(identity)));
+    paths.iter().map(|(kinship, path)| Ok((*kinship, meter.open(path, paths.len())?))).collect()
+}
+
+fn best_copies(volumes: &[Volume], set: &Set) -> BTreeMap<usize, Recovery> {
+    let mut best = BTreeMap::new();
+    for (volume, Volume { contents, patches, .. }) in volumes.iter().enumerate() {
+        for (wound, patch) in contents.wounds.iter().zip(patches) {
+            if let Patch::Recovery(exponent) = *patch {
+                best.entry(exponent).or_insert(Recovery {
+                    volume,
+                    start: wound.range.start,
+                    is_sound: false,
+                });
+            }
+        }
+        for &(head, start) in &contents.recovery {
+            if head.set == set.id
+                && head.len == RECOVERY_HEAD_LEN as u64 + set.slice_len
+                && head.exponent < ORDER
+            {
+                best.insert(head.exponent, Recovery { volume, start, is_sound: true });
+            }
+        }
+    }
+    best
+}
