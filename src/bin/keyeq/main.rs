@@ -7,7 +7,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use commands::Command;
+use commands::{Command, par2};
 use plumbing::output::ClosedPipe;
 use plumbing::{Status, system, terminal};
 
@@ -43,13 +43,22 @@ fn run(cli: Cli) -> anyhow::Result<Status> {
         cli.command,
         Command::Codes(_) | Command::Completions(_) | Command::Explain(_) | Command::Man(_) | Command::Seq(_)
     ) {
-        keyeq::files::threads::start(cli.threads.map(usize::from));
+        keyeq::files::threads::start(cli.threads.or(cli.command.threads()).map(usize::from));
     }
     cli.command.run(Cli::command)
 }
 
 fn main() -> ExitCode {
-    let status = run(Cli::parse()).unwrap_or_else(|error| {
+    let arguments = par2::as_subcommand(std::env::args_os().collect());
+    let cli = match Cli::try_parse_from(&arguments) {
+        Ok(cli) => cli,
+        Err(error) if error.use_stderr() && par2::is_called(&arguments) => {
+            let _ = error.print();
+            return par2::BAD_ARGUMENTS.into();
+        }
+        Err(error) => error.exit(),
+    };
+    let status = run(cli).unwrap_or_else(|error| {
         if error.is::<ClosedPipe>() {
             return Status::Done;
         }

@@ -8,6 +8,7 @@ mod encode;
 mod explain;
 mod fuzz;
 mod man;
+pub mod par2;
 mod protect;
 mod repair;
 mod seq;
@@ -26,6 +27,8 @@ pub enum Command {
     Verify(verify::Args),
     Repair(repair::Args),
     #[command(subcommand)]
+    Par2(par2::Command),
+    #[command(subcommand)]
     Shards(shards::Command),
     Encode(encode::Args),
     Decode(decode::Args),
@@ -41,12 +44,18 @@ pub enum Command {
 }
 
 impl Command {
+    /// The count that the command's own flags ask for.
+    pub fn threads(&self) -> Option<u16> {
+        if let Self::Par2(command) = self { command.threads() } else { None }
+    }
+
     /// `interface` describes the whole program, for the commands that document it.
     pub fn run(self, interface: fn() -> clap::Command) -> Result<Status> {
         match self {
             Self::Protect(args) => args.run(),
             Self::Verify(args) => args.run(),
             Self::Repair(args) => args.run(),
+            Self::Par2(command) => Ok(command.run()),
             Self::Shards(command) => command.run(),
             Self::Encode(args) => args.run(),
             Self::Decode(args) => args.run(),

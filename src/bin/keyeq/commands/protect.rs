@@ -4,7 +4,7 @@ use anyhow::Result;
 use keyeq::protect::{Job, ProtectError};
 
 use crate::plumbing::Status;
-use crate::plumbing::sidecars::{Targets, describe};
+use crate::plumbing::guarded::{Targets, describe};
 use crate::plumbing::terminal::{count, error, note, size};
 
 /// Write PATH.keyeq, from which PATH can be verified and repaired

@@ -5,18 +5,18 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 
 use crate::plumbing::Status;
+use crate::plumbing::guarded::{Action, Examination};
 use crate::plumbing::output::{is_standard_output, path_of};
-use crate::plumbing::sidecars::Examination;
 
-/// Mend files and their sidecars, keeping each replaced file as PATH.keyeq-backup
+/// Mend files and their sidecars, or a NAME.par2 set, keeping each replaced file as PATH.keyeq-backup
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  keyeq repair photo.jpg\n  keyeq repair /media/disc/photo.jpg -o photo.jpg"
+    after_help = "Examples:\n  keyeq repair photo.jpg\n  keyeq repair /media/disc/photo.jpg -o photo.jpg\n  keyeq repair film.par2"
 )]
 pub struct Args {
     #[command(flatten)]
     examination: Examination,
-    /// Write here and leave PATH alone; beyond repair, write what can be salvaged
+    /// Write here and leave PATH alone; beyond repair, write what can be salvaged. For a set of several files, a folder
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// Do not keep the replaced file
@@ -27,7 +27,7 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<Status> {
         let Some(output) = &self.output else {
-            return self.examination.each(3, None, |job| job.with_backup(!self.no_backup).repair());
+            return self.examination.run(Action::Repair { keeps_backup: !self.no_backup });
         };
         ensure!(
             self.examination.targets.is_one_file(),
@@ -38,6 +38,6 @@ impl Args {
             !(self.examination.json && is_standard_output(output)),
             "--json and -o would both go to standard output; name a file"
         );
-        self.examination.each(3, Some(output), |job| job.repair_to(output))
+        self.examination.run(Action::RepairTo(output))
     }
 }

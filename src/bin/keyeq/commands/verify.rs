@@ -3,11 +3,13 @@
 use anyhow::Result;
 
 use crate::plumbing::Status;
-use crate::plumbing::sidecars::Examination;
+use crate::plumbing::guarded::{Action, Examination};
 
-/// Check files against their sidecars; exit 3 if a repair would mend them
+/// Check files against their sidecars, or a NAME.par2 set; exit 3 if a repair would mend them
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  keyeq verify photo.jpg\n  keyeq verify --json archive/")]
+#[command(
+    after_help = "Examples:\n  keyeq verify photo.jpg\n  keyeq verify --json archive/\n  keyeq verify film.par2"
+)]
 pub struct Args {
     #[command(flatten)]
     examination: Examination,
@@ -15,6 +17,6 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Status> {
-        self.examination.each(1, None, |job| job.verify())
+        self.examination.run(Action::Verify)
     }
 }

@@ -2,11 +2,11 @@
 
 pub mod batches;
 pub mod file_notes;
+pub mod guarded;
 pub mod input;
 pub mod lines;
 pub mod options;
 pub mod output;
-pub mod sidecars;
 mod status;
 pub mod system;
 pub mod terminal;

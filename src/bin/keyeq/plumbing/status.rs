@@ -11,6 +11,8 @@ pub enum Status {
     Repairable,
     Failed,
     Error,
+    /// One of par2cmdline's, from `keyeq par2`.
+    Par2(u8),
 }
 
 impl From<Status> for ExitCode {
@@ -20,6 +22,7 @@ impl From<Status> for ExitCode {
             Status::Failed => 1,
             Status::Error => 2,
             Status::Repairable => 3,
+            Status::Par2(code) => code,
         })
     }
 }

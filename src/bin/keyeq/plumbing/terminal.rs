@@ -7,6 +7,7 @@ use std::path::PathBuf;
 
 use clap::builder::styling::AnsiColor;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use keyeq::protect::par2::Progress;
 pub use keyeq::text::wording::{count, printable};
 
 pub fn note(text: impl Display) {
@@ -50,6 +51,21 @@ pub fn watch_reads(files: &[PathBuf], passes: u64) -> impl Fn(u64) + use<> {
         if bar.length().is_some_and(|expected| bar.position() > expected) {
             bar.set_length(2 * bar.position());
         }
+    }
+}
+
+/// A bar for a job that tells of its stages. It goes when dropped.
+pub fn watch_stages() -> impl Fn(Progress) + use<> {
+    let bar = styled(ProgressBar::new(0), "{msg} {wide_bar} {bytes}/{total_bytes} {bytes_per_sec} {eta}");
+    move |Progress { stage, done, total, .. }| {
+        if done == 0 {
+            bar.reset();
+            bar.set_message(stage);
+        }
+        if bar.length() != Some(total) {
+            bar.set_length(total);
+        }
+        bar.set_position(done);
     }
 }
 

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use keyeq::files::names::{is_apple_double, with_suffix};
 use keyeq::protect::Job;
+use keyeq::protect::par2::Par2Job;
 use walkdir::WalkDir;
 
 use crate::plumbing::terminal::watch_reads;
@@ -25,6 +26,8 @@ pub struct Target {
     sidecar: Option<PathBuf>,
     /// Found in a folder, and not named by the user.
     pub is_found: bool,
+    /// It stands for a PAR2 set.
+    pub is_par2: bool,
 }
 
 impl Target {
@@ -51,19 +54,28 @@ impl Targets {
     }
 
     /// Each file once, and what could not be listed. With `by_sidecar`, a sidecar stands for its
-    /// file, so that one that is gone is missed.
+    /// file, so that one that is gone is missed, and a `.par2` file without a sidecar for its set.
     pub fn list(&self, by_sidecar: bool) -> Result<(Vec<Target>, Vec<String>)> {
         if self.sidecar.is_some() {
             ensure!(self.is_one_file(), "--sidecar goes with one file; name just that file");
             return Ok((
-                vec![Target { path: self.paths[0].clone(), sidecar: self.sidecar.clone(), is_found: false }],
+                vec![Target {
+                    path: self.paths[0].clone(),
+                    sidecar: self.sidecar.clone(),
+                    is_found: false,
+                    is_par2: false,
+                }],
                 Vec::new(),
             ));
         }
         let (mut targets, mut problems, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+        let mut sets = HashSet::new();
         let mut add = |path: PathBuf, is_found: bool| {
-            if seen.insert(path.clone()) {
-                targets.push(Target { path, sidecar: None, is_found });
+            let may_be_set = by_sidecar && !is_found && !with_suffix(&path, ".keyeq").exists();
+            let family = Par2Job::family_of(&path).filter(|_| may_be_set);
+            let is_par2 = family.is_some();
+            if family.is_none_or(|family| sets.insert(family)) && seen.insert(path.clone()) {
+                targets.push(Target { path, sidecar: None, is_found, is_par2 });
             }
         };
         for path in &self.paths {
