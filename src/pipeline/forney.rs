@@ -5,6 +5,21 @@ use crate::field::{FiniteField, ratio};
 use crate::kernel::GROUP;
 use crate::poly::evaluate;
 
+/// Each step of Horner's rule waits for the last, so this many points take their steps together.
+const SIDE_BY_SIDE: usize = 8;
+
+fn evaluate_at_each<F: FiniteField>(
+    field: &F,
+    terms: &[F::Elem],
+    points: &[F::Elem; SIDE_BY_SIDE],
+) -> [F::Elem; SIDE_BY_SIDE] {
+    let mut sums = [field.zero(); SIDE_BY_SIDE];
+    for term in terms.iter().rev() {
+        sums.iter_mut().zip(points).for_each(|(sum, x)| *sum = field.add(&field.mul(sum, x), term));
+    }
+    sums
+}
+
 impl<F: FiniteField> Grs<F> {
     #[inline(always)]
     fn error_value(&self, position: usize, numerator: &F::Elem, slope: &F::Elem) -> F::Elem {
@@ -62,7 +77,17 @@ impl<E: Copy + PartialEq> Workspace<E> {
                 *value = code.error_value(at, &numerators[at], &slopes[at]);
             }
         } else {
-            for Erratum { position, value, .. } in &mut self.errata {
+            let (groups, rest) = self.errata.as_chunks_mut::<SIDE_BY_SIDE>();
+            for group in groups {
+                let places = group.map(|erratum| self.shortening + erratum.position);
+                let points = places.map(|at| code.inverse_locator(at));
+                let [numerators, slopes] =
+                    [evaluator, derivative].map(|terms| evaluate_at_each(field, terms, &points));
+                for (i, erratum) in group.iter_mut().enumerate() {
+                    erratum.value = code.error_value(places[i], &numerators[i], &slopes[i]);
+                }
+            }
+            for Erratum { position, value, .. } in rest {
                 let (at, x) =
                     (self.shortening + *position, code.inverse_locator(self.shortening + *position));
                 *value =

@@ -3,23 +3,25 @@
 use crc32fast::Hasher;
 
 pub struct Roller {
-    of_zeros: u32,
     entering: [u32; 256],
+    /// With every constant term, so that a step waits for one look-up only.
     leaving: [u32; 256],
 }
 
 impl Roller {
     pub fn new(window: u64) -> Self {
-        let entering = core::array::from_fn(|byte| crc32fast::hash(&[byte as u8]) ^ crc32fast::hash(&[0]));
-        Self { of_zeros: with_zeros(0, window), entering, leaving: entering.map(|term| shift(term, window)) }
+        let entering: [u32; 256] =
+            core::array::from_fn(|byte| crc32fast::hash(&[byte as u8]) ^ crc32fast::hash(&[0]));
+        let of_zeros = with_zeros(0, window);
+        let constant = of_zeros ^ shift(of_zeros, 1);
+        Self { entering, leaving: entering.map(|term| shift(term, window) ^ constant) }
     }
 
     /// From a window's checksum to that of the window one byte on.
     #[inline]
     pub fn roll(&self, checksum: u32, old: u8, new: u8) -> u32 {
-        let linear = checksum ^ self.of_zeros;
-        let entered = self.entering[usize::from(linear as u8 ^ new)] ^ linear >> 8;
-        entered ^ (self.leaving[usize::from(old)] ^ self.of_zeros)
+        let known_early = self.entering[usize::from(new)] ^ self.leaving[usize::from(old)];
+        self.entering[usize::from(checksum as u8)] ^ (checksum >> 8 ^ known_early)
     }
 }
 

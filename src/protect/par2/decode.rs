@@ -146,7 +146,7 @@ impl<'a> Decoder<'a> {
         self.options.meter.begin("decoding", extents.iter().map(|extent| extent.len.min(len)).sum());
 
         let mut window =
-            Window::new(extents.len(), sums.working_rows().max(working_rows), len, self.options.memory);
+            Window::new(extents.len(), sums.working_rows() + working_rows, len, self.options.memory);
         let mut hashers = Vec::from_iter(self.suspects.iter().map(|_| SliceHasher::new()));
         let mut margin = Some(Margin::UNUSED);
         let worse = |a: Option<Margin>, b: Option<Margin>| Some(a?.worse(b?));

@@ -22,8 +22,23 @@ pub struct Rebuild<'a> {
 }
 
 impl Rebuild<'_> {
-    /// For a member's new file: those of the old one, or of its copy. One that is gone gets the access of the `.par2` files.
-    pub fn attributes(&self, member: usize) -> Result<Attributes, FileError> {
+    /// A place for each member, with a file from `create` for those that are `wanted`.
+    pub fn outputs(
+        &self,
+        wanted: &[usize],
+        mut create: impl FnMut(usize, Attributes) -> Result<NewFile, FileError>,
+    ) -> Result<Vec<Option<NewFile>>, FileError> {
+        let members = &self.survey.set.members;
+        let mut outputs = Vec::from_iter(members.iter().map(|_| None));
+        for &member in wanted {
+            let file = create(member, self.attributes(member)?)?;
+            outputs[member] = Some(file.with_len(members[member].len)?.among(wanted.len())?);
+        }
+        Ok(outputs)
+    }
+
+    /// Those of the old file, or of its copy. One that is gone gets the access of the `.par2` files.
+    fn attributes(&self, member: usize) -> Result<Attributes, FileError> {
         let target = &self.survey.targets[member];
         match target.input.or(target.whole) {
             Some(input) => self.survey.inputs[input].attributes(),
@@ -31,7 +46,7 @@ impl Rebuild<'_> {
         }
     }
 
-    /// Fills `outputs`, which has a place for each member. In the report, those that have their MD5 are still only
+    /// Fills the [`outputs`](Self::outputs). In the report, those that have their MD5 are still only
     /// repairable. Unless it `salvages`, it stops as soon as a slice is beyond repair.
     pub fn fill(&self, outputs: &[Option<NewFile>], salvages: bool) -> Result<Par2Report, ProtectError> {
         let (set, decoder) = (self.survey.set, Decoder::new(self.survey, self.volumes, self.options));

@@ -6,12 +6,12 @@
 //!
 //! The points are spanned by a Cantor basis. The FFT's own basis of polynomials is then reached by sums alone.
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, Mutex, PoisonError};
 use std::{vec, vec::Vec};
 
 use super::FIELD;
 use crate::field::Field;
-use crate::kernel::{Direction, Layout, Program, Rows, Span, Step};
+use crate::kernel::{Chunk, Direction, Layout, Program, Rows, Span, Step};
 
 /// log₂ M at most. It bounds the working space.
 const MAX_LEVEL: u32 = 14;
@@ -39,6 +39,8 @@ pub(super) struct Term {
 pub struct RowMap {
     program: Program<u16>,
     output_count: usize,
+    /// Working space that no thread has at the moment. Made anew each time, it would fragment the heap.
+    idle: Mutex<Vec<Vec<Chunk>>>,
 }
 
 impl RowMap {
@@ -57,7 +59,7 @@ impl RowMap {
             (Transform::new(level).write(inputs, outputs, entry), 4 << level)
         };
         let program = Program { multiplier: FIELD.multiplier(), layout: Layout::Plain, steps, line_count };
-        Self { program, output_count: outputs.len() }
+        Self { program, output_count: outputs.len(), idle: Mutex::default() }
     }
 
     /// The rows that it needs for itself, its outputs included.
@@ -69,7 +71,10 @@ impl RowMap {
     pub fn apply(&self, inputs: &[&[u8]], addends: &[&[u8]], len: usize) -> Vec<u8> {
         let mut result = vec![0; self.output_count * len];
         let outputs = &mut Vec::from_iter(result.chunks_mut(len));
-        self.program.run(Rows { inputs, addends, outputs }, Span { from: 0, to: 0, len }, &mut Vec::new());
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut scratch = idle().pop().unwrap_or_default();
+        self.program.run(Rows { inputs, addends, outputs }, Span { from: 0, to: 0, len }, &mut scratch);
+        idle().push(scratch);
         result
     }
 }

@@ -45,7 +45,7 @@ impl WholeSlices {
     pub fn working_rows(&self) -> usize {
         match &self.method {
             Method::Forney { evaluator, values } => {
-                self.chosen.len() + evaluator.working_rows().max(values.working_rows())
+                self.chosen.len() + evaluator.working_rows() + values.working_rows()
             }
             Method::Elimination(_) => 3 * self.chosen.len(),
         }

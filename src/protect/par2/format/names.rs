@@ -1,6 +1,6 @@
 //! From a name in a stranger's packet to a place that is inside the base folder, and back.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::path::{Component, Path, PathBuf};
 use std::string::String;
 use std::{fs, vec, vec::Vec};
@@ -36,14 +36,18 @@ impl Base {
         &self.path
     }
 
-    /// The [`place`](Self::place) of each member. No two may be one.
+    /// The [`place`](Self::place) of each member. Only files that are the same may share one, as by a link.
     pub fn places(&self, set: &Set) -> Result<Vec<PathBuf>, ProtectError> {
-        let mut seen = HashSet::new();
+        let (mut seen, ignores_case) = (HashMap::new(), cfg!(any(windows, target_os = "macos")));
         let place_of = |member: &Member| {
             let place = self.place(&member.name)?;
-            match seen.insert(place.clone()) {
-                true => Ok(place),
-                false => Err(Par2Error::unsafe_name(place, "two files of the set have it").into()),
+            let real =
+                real_path(&Path::new(".").join(&place)).map_err(cannot("read", &place))?.into_os_string();
+            match seen.insert(if ignores_case { real.to_ascii_lowercase() } else { real }, member.md5) {
+                Some(other) if other != member.md5 => {
+                    Err(Par2Error::unsafe_name(place, "two files of the set have it").into())
+                }
+                _ => Ok(place),
             }
         };
         set.members.iter().map(place_of).collect()

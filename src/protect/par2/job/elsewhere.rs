@@ -10,7 +10,7 @@ use crate::files::place::{Identity, holds_data};
 use crate::files::{NewFile, commit, seal_all};
 use crate::protect::par2::format::names::Base;
 use crate::protect::par2::rebuild::{NewFolders, Rebuild};
-use crate::protect::par2::survey::Survey;
+use crate::protect::par2::survey::{Proof, Survey};
 use crate::protect::par2::volumes::Volumes;
 use crate::protect::par2::{Par2Error, Par2Report};
 use crate::protect::{Condition, ProtectError};
@@ -21,7 +21,7 @@ const MAX_ZEROS_PER_BYTE: u64 = 16;
 impl Par2Job {
     pub(super) fn mend_into(&self, output: &Path) -> Result<Par2Report, ProtectError> {
         let volumes = self.read_volumes()?;
-        let (set, survey) = (&volumes.set, self.survey(&volumes)?);
+        let (set, survey) = (&volumes.set, self.survey(&volumes, Proof::Md5)?);
         let is_one_file = set.members.len() == 1 && !output.is_dir();
         let places = if is_one_file { vec![output.into()] } else { Base::new(output)?.places(set)? };
         let inputs = survey.inputs.iter().chain(volumes.files.iter().map(|volume| &volume.file));
@@ -35,18 +35,15 @@ impl Par2Job {
         let wanted = worth_writing(&survey, &volumes)?;
         let (rebuild, mut folders) =
             (Rebuild { survey: &survey, volumes: &volumes, options: &self.options }, NewFolders::default());
-        let mut outputs = Vec::from_iter(places.iter().map(|_| None));
-        for &member in &wanted {
-            let (place, attributes) = (&places[member], Some(rebuild.attributes(member)?));
-            let file = if is_one_file {
-                NewFile::output(place, attributes)?
-            } else {
-                // The names are not the user's, so what has one already is kept.
-                folders.make_for(place)?;
-                NewFile::through_links(place, attributes)?.with_backup(self.options.keeps_backup)
-            };
-            outputs[member] = Some(file.with_len(set.members[member].len)?.among(wanted.len())?);
-        }
+        let outputs = rebuild.outputs(&wanted, |member, attributes| {
+            if is_one_file {
+                return NewFile::output(output, Some(attributes));
+            }
+            // The names are not the user's, so what has one already is kept.
+            folders.make_for(&places[member])?;
+            Ok(NewFile::through_links(&places[member], Some(attributes))?
+                .with_backup(self.options.keeps_backup))
+        })?;
         let mut report = rebuild.fill(&outputs, true)?;
         for &member in &wanted {
             let (file, place) = (&mut report.files[member], &places[member]);

@@ -11,7 +11,7 @@ use crate::files::place::is_same;
 use crate::files::{NewFile, commit, seal_all};
 use crate::protect::par2::decode::Decoder;
 use crate::protect::par2::rebuild::{NewFolders, Rebuild};
-use crate::protect::par2::survey::Survey;
+use crate::protect::par2::survey::{Proof, Survey};
 use crate::protect::par2::volumes::Volumes;
 use crate::protect::par2::{Par2Error, Par2Report};
 use crate::protect::{Condition, ProtectError};
@@ -19,29 +19,29 @@ use crate::protect::{Condition, ProtectError};
 impl Par2Job {
     pub(super) fn mend_in_place(&self) -> Result<Par2Report, ProtectError> {
         let volumes = self.read_volumes()?;
-        let mut report = self.mend_files(&volumes)?;
+        let mut report = self.mend_files(&volumes, Proof::Crc)?;
         let is_sound = |condition| matches!(condition, Condition::Intact | Condition::Repaired);
         let mut files = report.files.iter().zip(&volumes.set.members);
         let may_heal = files.all(|(file, member)| is_sound(file.report.condition) || !member.is_protected);
         if self.heals_volumes && may_heal && volumes.files.iter().any(|volume| volumes.needs_healing(volume))
         {
             let places = Vec::from_iter(report.files.iter().map(|file| file.path.clone()));
-            let notes = volumes.heal(&places, &self.options).map_err(|cause| Par2Error::NotHealed {
+            let mut healed = volumes.heal(&places, &self.options).map_err(|cause| Par2Error::NotHealed {
                 report: Box::new(report.clone().finish()),
                 cause: Box::new(cause),
             })?;
-            let damaged =
-                report.volumes.iter_mut().filter(|volume| volume.condition == Condition::Repairable);
-            for (volume, notes) in damaged.zip(notes) {
-                (volume.condition, volume.notes) =
-                    (Condition::Repaired, volume.notes.clone().and_replaced(notes));
+            for volume in &mut report.volumes {
+                if let Some(notes) = healed.remove(&volume.path) {
+                    (volume.condition, volume.notes) =
+                        (Condition::Repaired, volume.notes.clone().and_replaced(notes));
+                }
             }
         }
         Ok(report.finish())
     }
 
-    fn mend_files(&self, volumes: &Volumes) -> Result<Par2Report, ProtectError> {
-        let survey = self.survey(volumes)?;
+    fn mend_files(&self, volumes: &Volumes, proof: Proof) -> Result<Par2Report, ProtectError> {
+        let survey = self.survey(volumes, proof)?;
         let is_wanted =
             |member: &usize| !survey.targets[*member].is_intact && volumes.set.members[*member].is_protected;
         let wanted = Vec::from_iter((0..survey.targets.len()).filter(is_wanted));
@@ -50,19 +50,19 @@ impl Par2Job {
         }
         let (rebuild, mut folders) =
             (Rebuild { survey: &survey, volumes, options: &self.options }, NewFolders::default());
-        let mut outputs = Vec::from_iter(survey.targets.iter().map(|_| None));
-        for &member in &wanted {
+        let outputs = rebuild.outputs(&wanted, |member, attributes| {
             let target = &survey.targets[member];
             folders.make_for(&target.place)?;
-            let file = NewFile::through_links(&target.place, Some(rebuild.attributes(member)?))?;
-            let file = if target.input.is_some() { file.as_repair() } else { file };
-            let file =
-                file.with_backup(self.options.keeps_backup).with_len(volumes.set.members[member].len)?;
-            outputs[member] = Some(file.among(wanted.len())?);
-        }
+            let file = NewFile::through_links(&target.place, Some(attributes))?
+                .with_backup(self.options.keeps_backup);
+            Ok(if target.input.is_some() { file.as_repair() } else { file })
+        })?;
         let mut report = rebuild.fill(&outputs, false)?;
         if wanted.iter().any(|&member| report.files[member].report.condition != Condition::Repairable) {
-            return Ok(report);
+            drop((outputs, folders));
+            let hides_damage = survey.hides_damage()?;
+            drop(survey);
+            return if hides_damage { self.mend_files(volumes, Proof::Md5) } else { Ok(report) };
         }
         let (sealed, old_names) =
             (seal_all(outputs.into_iter().flatten().collect())?, self.old_names(&survey)?);

@@ -10,7 +10,7 @@ use super::Par2Report;
 use super::decode::Decoder;
 use super::format::names::Base;
 use super::meter::{Meter, Progress};
-use super::survey::Survey;
+use super::survey::{Proof, Survey};
 use super::volumes::{Volumes, siblings};
 use crate::Solver;
 use crate::files::names::folder_of;
@@ -143,7 +143,7 @@ impl Par2Job {
     pub fn verify(&self) -> Result<Par2Report, ProtectError> {
         within_memory_limit(|| {
             let volumes = self.read_volumes()?;
-            self.rehearse(&self.survey(&volumes)?, &volumes).map(Par2Report::finish)
+            self.rehearse(&self.survey(&volumes, Proof::Md5)?, &volumes).map(Par2Report::finish)
         })
     }
 
@@ -172,8 +172,8 @@ impl Par2Job {
         Volumes::read(&self.path, &self.options.extras, &self.options.meter)
     }
 
-    fn survey<'a>(&'a self, volumes: &'a Volumes) -> Result<Survey<'a>, ProtectError> {
-        Survey::new(volumes, &self.options.base(&self.path)?, &self.options)
+    fn survey<'a>(&'a self, volumes: &'a Volumes, proof: Proof) -> Result<Survey<'a>, ProtectError> {
+        Survey::new(volumes, &self.options.base(&self.path)?, &self.options, proof)
     }
 
     fn rehearse(&self, survey: &Survey<'_>, volumes: &Volumes) -> Result<Par2Report, ProtectError> {

@@ -4,7 +4,7 @@ use std::{vec, vec::Vec};
 
 use rayon::prelude::*;
 
-use super::{Finding, Spot, Survey};
+use super::{Finding, Proof, Spot, Survey};
 use crate::files::FileError;
 use crate::protect::par2::format::checksum::SliceCrcs;
 use crate::protect::par2::reading::md5_of;
@@ -41,8 +41,13 @@ impl Survey<'_> {
             return Ok(Checked { is_whole: true, are_sound: vec![true; slices.len()] });
         }
         may_be_sound.extend(crcs.finish().map(|crc| fits(may_be_sound.len(), crc)));
-        let confirm =
-            |(slice, may_be_sound)| Ok(may_be_sound && self.is_at(slice, self.home_in(input, slice))?);
+        let confirm = |(slice, may_be_sound)| {
+            let spot = self.home_in(input, slice);
+            let trusts_crc = self.proof == Proof::Crc && self.set.slices[slice].checksum.is_some();
+            Ok(may_be_sound
+                && spot.offset + spot.len <= file.len()
+                && (trusts_crc || self.is_at(slice, spot)?))
+        };
         let are_sound = member.slices.clone().into_par_iter().zip(may_be_sound).map(confirm);
         Ok(Checked { is_whole: false, are_sound: are_sound.collect::<Result<_, _>>()? })
     }
@@ -59,6 +64,20 @@ impl Survey<'_> {
             let spot = self.home_in(input, slice);
             self.findings[slice] = if is_sound { Finding::Sound(spot) } else { Finding::Suspect(spot) };
         }
+    }
+
+    /// Whether a slice that was taken for sound by its CRC lacks its MD5.
+    pub fn hides_damage(&self) -> Result<bool, FileError> {
+        let is_hidden = |slice: usize| match self.findings[slice] {
+            Finding::Sound(spot)
+                if self.targets[self.set.slices[slice].member].whole.is_none() && self.is_at_home(slice) =>
+            {
+                self.is_at(slice, spot).map(|is_sound| !is_sound)
+            }
+            _ => Ok(false),
+        };
+        let count = if self.proof == Proof::Crc { self.findings.len() } else { 0 };
+        (0..count).into_par_iter().map(is_hidden).try_reduce(|| false, |a, b| Ok(a || b))
     }
 
     /// Whether `spot` holds the slice, by its MD5.

@@ -62,8 +62,17 @@ pub struct Target {
     pub is_contradicted: bool,
 }
 
+/// What makes a slice in its own place sound.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Proof {
+    Md5,
+    /// Enough for a repair, whose result is held against the file's MD5. It saves one pass of MD5 over the file.
+    Crc,
+}
+
 pub struct Survey<'a> {
     pub set: &'a Set,
+    proof: Proof,
     /// The files at the targets' places, and then any others that were searched.
     pub inputs: Vec<InputFile>,
     /// One for each member.
@@ -75,10 +84,15 @@ pub struct Survey<'a> {
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(volumes: &'a Volumes, base: &Base, options: &'a Options) -> Result<Self, ProtectError> {
+    pub fn new(
+        volumes: &'a Volumes,
+        base: &Base,
+        options: &'a Options,
+        proof: Proof,
+    ) -> Result<Self, ProtectError> {
         let set = &volumes.set;
         let findings = vec![Finding::Lost; set.slices.len()];
-        let mut survey = Self { set, inputs: Vec::new(), targets: Vec::new(), findings, listed: None };
+        let mut survey = Self { set, proof, inputs: Vec::new(), targets: Vec::new(), findings, listed: None };
         survey.open_targets(volumes, base, options)?;
         options.meter.begin("checking", survey.inputs.iter().map(InputFile::len).sum());
         let checked = (0..set.members.len())

@@ -1,7 +1,7 @@
 //! Rewriting damaged `.par2` files from sound data. Each packet keeps its place, so a file that has only rotted
 //! comes out as its writer made it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::vec::Vec;
 
@@ -22,7 +22,11 @@ impl Volumes {
     }
 
     /// The set's files are sound, and at `places`. Returns notes on each volume that is rewritten.
-    pub fn heal(mut self, places: &[PathBuf], options: &Options) -> Result<Vec<FileNotes>, ProtectError> {
+    pub fn heal(
+        mut self,
+        places: &[PathBuf],
+        options: &Options,
+    ) -> Result<BTreeMap<PathBuf, FileNotes>, ProtectError> {
         let protected = &places[..self.set.members.partition_point(|member| member.is_protected)];
         let open = |place: &PathBuf| options.meter.open(place, places.len());
         let files = protected.iter().map(open).collect::<Result<Vec<_>, _>>()?;
@@ -50,8 +54,9 @@ impl Volumes {
                 return Err(ProtectError::Changed);
             }
         }
+        let paths = Vec::from_iter(damaged.iter().map(|volume| volume.file.path().to_path_buf()));
         drop(self);
-        Ok(commit(sealed, &[])?)
+        Ok(paths.into_iter().zip(commit(sealed, &[])?).collect())
     }
 
     /// Those of which no copy is left, and which the files determine.
