@@ -323,6 +323,9 @@ fn the_memory_limits_hold_at_64_threads() {
     for (line, status, mebibytes) in [
         ("protect f", 0, 170),
         ("shards split --data 200 --parity 56 f -o d", 0, 256),
+        ("par2 create -qq -b32768 -r10 set f", 0, 256),
+        ("corrupt --burst 5M f -o f --force", 0, 64),
+        ("repair set.par2", 0, 256),
         ("encode f -o coded", 0, 64),
         ("corrupt --errors 3 coded -o coded --force", 0, 64),
         ("decode coded -o /dev/null --report /dev/null", 0, 64),

@@ -7,6 +7,7 @@ mod explain;
 mod failures;
 mod fuzz;
 mod manual;
+mod par2;
 #[cfg(unix)]
 mod places;
 mod seq;
