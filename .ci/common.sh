@@ -1,7 +1,10 @@
 # Shared by the scripts in this folder.
 
+# Nothing here is built twice.
+export CARGO_INCREMENTAL=0
+
 step() {
-    printf '\n== %s\n' "$*"
+    printf '\n== [%d s] %s\n' "$SECONDS" "$*"
     "$@"
 }
 
