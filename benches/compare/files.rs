@@ -27,14 +27,58 @@ fn remove(folder: &Path, part: &str) {
         .for_each(|entry| fs::remove_file(entry.path()).unwrap());
 }
 
-/// Each row needs the one before, which the next one checks; so they run all or none.
+/// keyeq's commands for one way to guard `file`, and what the names of its files have in them.
+struct Way {
+    name: &'static str,
+    protect: &'static str,
+    verify: &'static str,
+    repair: &'static str,
+    made: &'static str,
+    /// For the peer's set.
+    options: &'static str,
+}
+
+const WAYS: [Way; 3] = [
+    Way {
+        name: "512 MiB file",
+        protect: "protect file",
+        verify: "verify file",
+        repair: "repair file",
+        made: ".keyeq",
+        options: "-r10",
+    },
+    Way {
+        name: "PAR2 of 2,000 slices",
+        protect: "par2 create -r10 ours file",
+        verify: "verify file.par2",
+        repair: "repair file.par2",
+        made: "ours",
+        options: "-r10",
+    },
+    Way {
+        name: "PAR2 of 32,768 slices",
+        protect: "par2 create -r10 -b32768 ours file",
+        verify: "verify file.par2",
+        repair: "repair file.par2",
+        made: "ours",
+        options: "-r10 -b32768",
+    },
+];
+
 pub fn compare(table: &mut Table) {
-    if !table.wants("512 MiB file") {
-        return;
+    for way in &WAYS {
+        if table.wants(way.name) {
+            compare_way(table, way);
+        }
     }
+}
+
+/// Each row needs the one before, which the next one checks; so they run all or none. Both programs work from the
+/// peer's `.par2` files, and in the end the peer repairs from ours.
+fn compare_way(table: &mut Table, way: &Way) {
     let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
-    let (folder, mut bytes) = (scratch.path(), random_bytes(LEN));
-    let hash = *blake3::hash(&bytes).as_bytes();
+    let (folder, sound) = (scratch.path(), random_bytes(LEN));
+    let hash = *blake3::hash(&sound).as_bytes();
     let lay = |bytes: &[u8]| {
         remove(folder, "file.1");
         remove(folder, "backup");
@@ -42,34 +86,45 @@ pub fn compare(table: &mut Table) {
         fs::File::open(folder.join("file")).unwrap().sync_all().unwrap();
     };
     let row =
-        |work: &str| Row { name: format!("512 MiB file, {work}"), peer: "par2cmdline-turbo", bytes: None };
+        |work: &str| Row { name: format!("{}, {work}", way.name), peer: "par2cmdline-turbo", bytes: None };
     let par2 = &std::env::var("PAR2_TURBO").expect("run the comparisons through benches/run");
-    lay(&bytes);
-    let protect = |made: &str, program, arguments| {
-        remove(folder, made);
+    let is_par2 = way.made == "ours";
+    lay(&sound);
+    let protect = |made: &[&str], program, arguments: &str| {
+        made.iter().for_each(|part| remove(folder, part));
         run(folder, program, arguments)
     };
     table.compare(
-        row("protect"),
+        row(if is_par2 { "create" } else { "protect" }),
         &hash,
-        || protect(".keyeq", KEYEQ, "protect file"),
-        || protect(".par2", par2, "create -q -r10 file"),
+        || protect(&[way.made], KEYEQ, way.protect),
+        || protect(&["file.par2", "file.vol"], par2, &format!("create -q {} file", way.options)),
     );
     table.compare(
         row("verify"),
         &hash,
-        || run(folder, KEYEQ, "verify file"),
+        || run(folder, KEYEQ, way.verify),
         || run(folder, par2, "verify -q file.par2"),
     );
-    bytes[LEN / 3..][..LEN / 25].copy_from_slice(&random_bytes(LEN / 25));
-    let repair = |program, arguments| {
-        lay(&bytes);
+
+    let mut burst = sound.clone();
+    burst[LEN / 3..][..LEN / 25].copy_from_slice(&random_bytes(LEN / 25));
+    let repair = |damaged: &[u8], program, arguments| {
+        lay(damaged);
         run(folder, program, arguments)
     };
-    table.compare(
-        row("repair a 4% burst"),
-        &hash,
-        || repair(KEYEQ, "repair file"),
-        || repair(par2, "repair -q file.par2"),
-    );
+    let peers_repair = || repair(&burst, par2, "repair -q file.par2");
+    table.compare(row("repair a 4% burst"), &hash, || repair(&burst, KEYEQ, way.repair), peers_repair);
+    if is_par2 {
+        // The peer cannot mend this, so its time is for the burst.
+        let (mut rotten, mut rng) = (sound, keyeq::faults::Rng::new(1));
+        (0..LEN / 500).for_each(|_| rotten[rng.below(LEN as u64) as usize] ^= 1 + rng.below(255) as u8);
+        table.compare(
+            row("rot against the peer's burst"),
+            &hash,
+            || repair(&rotten, KEYEQ, way.repair),
+            peers_repair,
+        );
+        assert_eq!(repair(&burst, par2, "repair -q ours.par2").0, hash);
+    }
 }
