@@ -214,8 +214,21 @@ fn a_mapfile_helps_a_sidecar_too() {
     let folder = with_files(&[("data", 8 << 20)]);
     let sound = folder.read("data");
     folder.run("protect data").exits(0);
-    bad_sectors(&folder, "data", 40, false);
-    rot(&folder, "data", 500);
+    // Too many to locate in one column, and too alike to locate jointly.
+    let starts = (0..sound.len()).step_by(17 * SECTOR);
+    edit(&folder, "data", |bytes| {
+        starts.clone().for_each(|at| bytes[at..][..SECTOR].iter_mut().for_each(|byte| *byte ^= 1))
+    });
+    folder.write(
+        "map",
+        String::from_iter(starts.map(|at| {
+            format!(
+                "{at} {SECTOR} -
+"
+            )
+        })),
+    );
+    rot(&folder, "data", 10_000);
     folder.run("verify data").exits(1);
     folder.run("repair data --bad-sectors map").exits(0);
     assert!(folder.read("data") == sound);
