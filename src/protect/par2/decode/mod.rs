@@ -1,11 +1,12 @@
 //! From the slices as found to the mended ones, window by window.
 
-use std::ops::Range;
-use std::{vec, vec::Vec};
+mod columns;
+
+use std::vec::Vec;
 
 use rayon::prelude::*;
 
-use super::code::{Check, Clues, ColumnCode, Margin, WholeSlices, logarithms, power_sums};
+use super::code::{Check, ColumnCode, Margin, WholeSlices, logarithms, power_sums};
 use super::format::checksum::SliceHasher;
 use super::job::Options;
 use super::survey::Survey;
@@ -13,6 +14,7 @@ use super::volumes::Volumes;
 use super::window::{Piece, Window};
 use crate::files::FileError;
 use crate::protect::ProtectError;
+use columns::Surroundings;
 
 /// Is given a slice's number, an offset in the slice, and its mended bytes from there. It may be given them again.
 pub type Sink<'a> = &'a (dyn Fn(usize, u64, &[u8]) -> Result<(), FileError> + Sync);
@@ -35,24 +37,8 @@ pub struct Decoder<'a> {
     suspects: Vec<usize>,
 }
 
-/// Part of a suspect that is not to be read.
-struct Erasure {
-    position: usize,
-    /// In the window.
-    columns: Range<usize>,
-    /// Or else the user has only listed it.
-    is_hole: bool,
-}
-
 /// Mends the suspects' rows of a piece from its syndromes. `None` if a column is beyond repair.
 type Mend<'a> = &'a (dyn Fn(&mut Piece<'_>, &[u8], &Surroundings) -> Option<Margin> + Sync);
-
-/// What a piece needs to know of its window.
-struct Surroundings {
-    start: u64,
-    /// By position.
-    erasures: Vec<Erasure>,
-}
 
 impl<'a> Decoder<'a> {
     pub fn new(survey: &'a Survey<'a>, volumes: &'a Volumes, options: &'a Options) -> Self {
@@ -151,7 +137,7 @@ impl<'a> Decoder<'a> {
         let mut margin = Some(Margin::UNUSED);
         let worse = |a: Option<Margin>, b: Option<Margin>| Some(a?.worse(b?));
         while let Some(holes) = window.advance(&extents)? {
-            let around = Surroundings { start: window.start, erasures: self.erasures(&window, &holes) };
+            let around = self.surroundings(&window, &holes);
             let mend_piece = |mut piece: Piece<'_>| {
                 let rows = piece.shared_rows();
                 let syndromes = sums.apply(&rows[..count], &rows[count..], piece.columns.len());
@@ -172,76 +158,5 @@ impl<'a> Decoder<'a> {
         let failing: Vec<_> = hashers.into_par_iter().zip(&self.suspects).filter_map(fails).collect();
         let margin = margin.filter(|_| failing.is_empty()).unwrap_or(Margin::EXCEEDED);
         Ok(Decoding { failing, margin, is_by_columns: false })
-    }
-
-    fn erasures(&self, window: &Window, holes: &[Vec<Range<usize>>]) -> Vec<Erasure> {
-        let mut erasures = Vec::new();
-        for (position, &slice) in self.suspects.iter().enumerate() {
-            erasures.extend(holes[slice].iter().map(|hole| Erasure {
-                position,
-                columns: hole.clone(),
-                is_hole: true,
-            }));
-            if let (Some((input, listed)), Some(spot)) =
-                (self.survey.listed, self.survey.findings[slice].spot())
-                && spot.input == input
-            {
-                let start = spot.offset + window.start;
-                let ranges = listed.within(start..(spot.offset + spot.len).min(start + window.width as u64));
-                let columns =
-                    ranges.map(|range| (range.start - start) as usize..(range.end - start) as usize);
-                erasures.extend(columns.map(|columns| Erasure { position, columns, is_hole: false }));
-            }
-        }
-        erasures
-    }
-
-    fn mend_columns(
-        &self,
-        code: &ColumnCode,
-        remaining: &[usize],
-        piece: &mut Piece<'_>,
-        syndromes: &[u8],
-        around: &Surroundings,
-    ) -> Option<Margin> {
-        let overlap = |a: &Range<usize>, b: &Range<usize>| a.start < b.end && b.start < a.end;
-        let erasures = Vec::from_iter(
-            around.erasures.iter().filter(|erasure| overlap(&erasure.columns, &piece.columns)),
-        );
-        let (mut decoder, mut column, mut worst) =
-            (code.decoder(), vec![0; self.checks.len()], Some(Margin::UNUSED));
-        for (at, in_window) in piece.columns.clone().enumerate().step_by(2) {
-            for (syndrome, row) in column.iter_mut().zip(syndromes.chunks(piece.columns.len())) {
-                *syndrome = u16::from_le_bytes([row[at], row[at + 1]]);
-            }
-            let erased = |is_wanted: &dyn Fn(&Erasure) -> bool| {
-                let here =
-                    erasures.iter().filter(|erasure| overlap(&erasure.columns, &(in_window..in_window + 2)));
-                let mut positions =
-                    Vec::from_iter(here.filter(|erasure| is_wanted(erasure)).map(|erasure| erasure.position));
-                positions.dedup();
-                positions
-            };
-            // Past its end a slice is zeros, for certain.
-            let reaches = |position: &usize| {
-                self.survey.set.slices[self.suspects[*position]].len > around.start + in_window as u64
-            };
-            let clues = Clues { holes: erased(&|erasure| erasure.is_hole), listed: erased(&|_| true) };
-            let is_blank = |&position: &usize| piece.rows[self.suspects[position]][at..at + 2] == [0, 0];
-            let solution = decoder.decode(
-                &column,
-                &clues,
-                || remaining.iter().copied().filter(reaches).collect(),
-                || (0..self.suspects.len()).filter(is_blank).filter(reaches).collect(),
-            );
-            let solution =
-                solution.filter(|solution| solution.errors.iter().all(|(position, _)| reaches(position)));
-            for &(position, error) in solution.iter().flat_map(|solution| &solution.errors) {
-                let word = &mut piece.rows[self.suspects[position]][at..at + 2];
-                word.iter_mut().zip(error.to_le_bytes()).for_each(|(byte, error)| *byte ^= error);
-            }
-            worst = worst.zip(solution).map(|(worst, solution)| worst.worse(solution.margin));
-        }
-        worst
     }
 }
