@@ -14,8 +14,9 @@ use crate::protect::ProtectError;
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message names its fields")]
 pub enum Par2Error {
-    #[error("there is no such file, and no volume of that name beside it")]
-    NotFound,
+    #[error("there is no {}, and no volume of that name", path.display())]
+    #[non_exhaustive]
+    NotFound { path: PathBuf },
     #[error("it holds no PAR2 packet")]
     NoPackets,
     #[error("no sound copy of {packet} is left in the .par2 files")]
@@ -41,6 +42,9 @@ pub enum Par2Error {
     #[error("{problem}")]
     #[non_exhaustive]
     Parameter { problem: String },
+    #[error("{} is one of the files that are read; name another output", path.display())]
+    #[non_exhaustive]
+    OutputIsInput { path: PathBuf },
     #[error("{} exists already", path.display())]
     #[non_exhaustive]
     Exists { path: PathBuf },

@@ -19,6 +19,7 @@ use crate::protect::{Condition, FileNotes, FileReport};
 pub struct Par2Report {
     pub(super) files: Vec<Par2File>,
     pub(super) volumes: Vec<Par2Volume>,
+    other_sets: Vec<PathBuf>,
     slices: SliceCounts,
     margin: Margin,
     is_by_columns: bool,
@@ -45,7 +46,7 @@ pub struct SliceCounts {
 pub struct Par2File {
     /// Where it belongs.
     pub path: PathBuf,
-    /// Its ranges are whole slices, and its margin is the set's.
+    /// Its ranges are whole slices, and if it is damaged its margin is the set's.
     pub report: FileReport,
     /// Whether nothing had its name.
     pub was_missing: bool,
@@ -55,7 +56,7 @@ pub struct Par2File {
     pub output: Option<PathBuf>,
 }
 
-/// One of a set's `.par2` files. Those that it shares with another set are read, and not listed.
+/// One of a set's `.par2` files. Those under other names, or shared with another set, are read and not listed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Par2Volume {
@@ -89,6 +90,11 @@ impl Par2Report {
         &self.volumes
     }
 
+    /// The extra `.par2` files that are of other sets, which were not examined.
+    pub fn other_sets(&self) -> &[PathBuf] {
+        &self.other_sets
+    }
+
     /// As found.
     pub fn slices(&self) -> SliceCounts {
         self.slices
@@ -116,6 +122,7 @@ impl Par2Report {
         let files =
             Vec::from_iter((0..survey.targets.len()).map(|member| Par2File::new(survey, member, decoding)));
         let own = volumes.files.iter().filter(|volume| volume.is_wholly_of(&volumes.set));
+        let other_sets = volumes.foreign.clone();
         let volumes = own.map(|volume| Par2Volume {
             path: volume.file.path().into(),
             condition: if volume.is_damaged() { Condition::Repairable } else { Condition::Intact },
@@ -124,6 +131,7 @@ impl Par2Report {
         Self {
             files,
             volumes: volumes.collect(),
+            other_sets,
             slices: SliceCounts {
                 data: survey.findings.len(),
                 damaged: survey.suspects().len(),
@@ -179,7 +187,7 @@ impl Par2File {
             moved: ranges(&|slice| survey.findings[slice].is_sound() && !survey.is_at_home(slice)),
             untrusted: ranges(&|slice| decoding.failing.binary_search(&slice).is_ok()),
             parity: decoding.margin.of,
-            parity_used: decoding.margin.used,
+            parity_used: if target.is_intact { 0 } else { decoding.margin.used },
             joint: false,
             notes: match file {
                 Some(file) => FileNotes { unreadable: file.unreadable(), ..FileNotes::default() },

@@ -74,7 +74,9 @@ fn a_set_is_never_overwritten() {
 fn folders_bases_and_names_are_taken_as_par2_takes_them() {
     let folder = with_files(&[("top/a/one", 900), ("top/two", 800), ("top/empty", 0), ("sets/keep", 1)]);
     let made = folder.run("par2 c -R -Btop -r100 -a sets/all -- top top/two sets/keep").exits(0);
-    made.says("top/empty: it is empty").says("keep: it is outside the base folder").says("protected 2 files");
+    made.says("top/empty: it is empty")
+        .says("keep: it is, or links to, a file outside the base")
+        .says("protected 2 files");
     let sound = snapshot(&folder);
     folder.remove("top/a/one");
     folder.run("verify sets/all.par2 --base top").exits(3);

@@ -132,7 +132,7 @@ fn any_volume_names_the_set_and_gaps_do_no_harm() {
         );
         assert!(folder.read("data") == sound);
     }
-    folder.run("verify none.par2").exits(2).says("no such file");
+    folder.run("verify none.par2").exits(2).says("there is no none.par2");
 }
 
 #[test]
@@ -254,4 +254,38 @@ fn a_set_may_have_more_files_than_can_be_open() {
     names[..450].iter().for_each(|name| folder.remove(name));
     folder.script("ulimit -n 400; keyeq repair set.par2").exits(0);
     assert_eq!(snapshot(&folder), sound);
+}
+
+#[test]
+fn repeats_in_the_data_hide_no_slice() {
+    let folder = Folder::new();
+    folder.write("log", "same log line, again and again\n".repeat(3226));
+    folder.run("par2 create -s4096 -c1 log").exits(0);
+    edit(&folder, "log", |bytes| bytes.insert(50_000, b'!'));
+    folder.run("verify log.par2").exits(3);
+
+    ["one", "two"].into_iter().for_each(|name| folder.write(name, random(250)));
+    folder.run("par2 create -s100 -c0 set one two").exits(0);
+    folder.write("joined", [random(250), random(250), vec![1]].concat());
+    ["one", "two"].into_iter().for_each(|name| folder.remove(name));
+    folder.run("par2 repair set joined").exits(0);
+    assert_eq!([folder.read("one"), folder.read("two")], [random(250), random(250)]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_wildcard_names_each_set_and_its_files_once() {
+    let folder = protected(&FILES, "-s1000 -c7");
+    folder.spoil("one", 0..7000);
+    folder.rename("set.vol3+4.par2", "x.par2");
+    folder.run("verify set.par2").exits(3);
+    folder.rename("x.par2", "set.vol3+4.par2");
+    assert_eq!(
+        folder.script("keyeq repair * --json").exits(0).json()["totals"],
+        json!({ "intact": 4, "repaired": 1 })
+    );
+    folder.run("par2 create -c0 two").exits(0);
+    folder.script("keyeq par2 verify *.par2").exits(0).prints("two.par2 is of another set");
+    folder.run("par2 verify -B none set").exits(3).says("no folder");
+    folder.run("repair set.par2 -o -").exits(2).says("need a folder");
 }

@@ -56,11 +56,14 @@ pub fn watch_reads(files: &[PathBuf], passes: u64) -> impl Fn(u64) + use<> {
 
 /// A bar for a job that tells of its stages. It goes when dropped.
 pub fn watch_stages() -> impl Fn(Progress) + use<> {
-    let bar = styled(ProgressBar::new(0), "{msg} {wide_bar} {bytes}/{total_bytes} {bytes_per_sec} {eta}");
+    let bar = styled(ProgressBar::new(1), "{msg} {wide_bar} {percent}% {eta}");
     move |Progress { stage, done, total, .. }| {
+        if stage.is_empty() || total == 0 {
+            return;
+        }
         if done == 0 {
-            bar.reset();
             bar.set_message(stage);
+            bar.reset();
         }
         if bar.length() != Some(total) {
             bar.set_length(total);

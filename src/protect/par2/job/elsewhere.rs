@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 use std::io::ErrorKind::BrokenPipe;
 use std::path::Path;
-use std::{vec, vec::Vec};
+use std::{format, vec, vec::Vec};
 
 use super::Par2Job;
-use crate::files::place::{Identity, holds_data};
+use crate::files::place::{Identity, holds_data, is_stream};
 use crate::files::{NewFile, commit, seal_all};
 use crate::protect::par2::format::names::Base;
 use crate::protect::par2::rebuild::{NewFolders, Rebuild};
@@ -22,14 +22,20 @@ impl Par2Job {
     pub(super) fn mend_into(&self, output: &Path) -> Result<Par2Report, ProtectError> {
         let volumes = self.read_volumes()?;
         let (set, survey) = (&volumes.set, self.survey(&volumes, Proof::Md5)?);
-        let is_one_file = set.members.len() == 1 && !output.is_dir();
+        let is_folder = output.is_dir() || output.as_os_str().as_encoded_bytes().ends_with(b"/");
+        let is_one_file = set.members.len() == 1 && !is_folder;
+        if !is_one_file && !is_folder && (output.exists() || is_stream(output)) {
+            let problem =
+                format!("its {} files need a folder, which {} is not", set.members.len(), output.display());
+            return Err(Par2Error::Parameter { problem }.into());
+        }
         let places = if is_one_file { vec![output.into()] } else { Base::new(output)?.places(set)? };
         let inputs = survey.inputs.iter().chain(volumes.files.iter().map(|volume| &volume.file));
         let inputs = HashSet::<Identity>::from_iter(inputs.filter_map(|file| Identity::of(file.path())));
         if let Some(place) =
             places.iter().find(|place| Identity::of(place).is_some_and(|identity| inputs.contains(&identity)))
         {
-            return Err(ProtectError::SameFile { path: place.clone() });
+            return Err(Par2Error::OutputIsInput { path: place.clone() }.into());
         }
 
         let wanted = worth_writing(&survey, &volumes)?;

@@ -4,14 +4,14 @@ mod elsewhere;
 mod in_place;
 
 use std::path::{Path, PathBuf};
-use std::vec::Vec;
+use std::{format, vec::Vec};
 
-use super::Par2Report;
 use super::decode::Decoder;
 use super::format::names::Base;
 use super::meter::{Meter, Progress};
 use super::survey::{Proof, Survey};
 use super::volumes::{Volumes, siblings};
+use super::{Par2Error, Par2Report};
 use crate::Solver;
 use crate::files::names::folder_of;
 use crate::files::threads::within_memory_limit;
@@ -53,6 +53,10 @@ impl Options {
 
     /// For the set whose `.par2` file is `path`.
     pub fn base(&self, path: &Path) -> Result<Base, ProtectError> {
+        if let Some(folder) = self.base.as_ref().filter(|folder| !Path::new(".").join(folder).is_dir()) {
+            let problem = format!("the base {} is no folder", folder.display());
+            return Err(Par2Error::Parameter { problem }.into());
+        }
         Ok(Base::new(self.base.as_deref().or(path.parent()).unwrap_or(Path::new("")))?)
     }
 }
@@ -158,7 +162,7 @@ impl Par2Job {
     }
 
     /// Writes the set's files into the folder `output`, and leaves all else alone. For a set of one file, `output` is
-    /// that file, unless it is a folder already. Beyond repair, it writes what can be salvaged, and each report lists
+    /// that file, unless it is a folder already or ends in `/`. Beyond repair, it writes what can be salvaged, and each report lists
     /// what is [untrusted](crate::protect::FileReport::untrusted).
     ///
     /// # Errors

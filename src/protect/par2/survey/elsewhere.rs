@@ -3,11 +3,12 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::{fs, vec, vec::Vec};
+use std::{fs, vec::Vec};
 
+use super::rolling::{Pace, Stretch};
 use super::{Finding, Survey};
+use crate::files::FileError;
 use crate::files::place::Identity;
-use crate::files::{FileError, InputFile};
 use crate::protect::par2::format::checksum::Digest;
 use crate::protect::par2::format::names::Base;
 use crate::protect::par2::job::Options;
@@ -46,13 +47,20 @@ impl Survey<'_> {
             BTreeSet::from_iter(self.targets.iter().zip(&self.set.members).filter_map(|(target, member)| {
                 target.whole.filter(|&input| self.inputs[input].len() == member.len)
             }));
-        self.search((0..first_stranger).filter(|input| !whole.contains(input)), u64::MAX, options)?;
+        let not_whole = |inputs: Range<usize>| Vec::from_iter(inputs.filter(|input| !whole.contains(input)));
         let checks = volumes.checks();
-        if self.suspects().len() > checks.iter().filter(|check| check.is_sound).count() {
+        let recovery = checks.iter().filter(|check| check.is_sound).count();
+        self.search(&self.unexplained(&not_whole(0..first_stranger), u64::MAX), Pace::Skipping, options)?;
+        if self.suspects().len() > recovery {
             // Any stretch of two slices' length includes the start of a whole one.
-            let glance = 2 * self.set.slice_len;
-            let related = self.search(strangers.filter(|input| !whole.contains(input)), glance, options)?;
-            self.search(related.into_iter(), u64::MAX, options)?;
+            let starts = self.unexplained(&not_whole(strangers), 2 * self.set.slice_len);
+            let related = self.search(&starts, Pace::Skipping, options)?;
+            self.search(&self.unexplained(&related, u64::MAX), Pace::Skipping, options)?;
+        }
+        if self.suspects().len() > recovery {
+            let mut skipped = self.explained();
+            skipped.retain(|(input, _)| !whole.contains(input));
+            self.search(&skipped, Pace::Thorough, options)?;
         }
         self.follow_neighbours()?;
         self.share_among_twins();
@@ -114,33 +122,51 @@ impl Survey<'_> {
         Ok(())
     }
 
-    /// Rolls through what no sound slice accounts for in the first `len` bytes of each of `inputs`. Returns those in
-    /// which it found a slice.
+    /// What sound slices account for, in order.
+    fn explained(&self) -> Vec<Stretch> {
+        let sound =
+            self.findings.iter().filter(|finding| finding.is_sound()).filter_map(|finding| finding.spot());
+        let mut stretches =
+            Vec::from_iter(sound.map(|spot| (spot.input, spot.offset..spot.offset + spot.len)));
+        stretches.sort_unstable_by_key(|(input, bytes)| (*input, bytes.start));
+        stretches.dedup_by(|(input, next), (last_input, last)| {
+            let touches = input == last_input && next.start <= last.end;
+            if touches {
+                last.end = last.end.max(next.end);
+            }
+            touches
+        });
+        stretches
+    }
+
+    /// The rest of the first `len` bytes of each of `inputs`.
+    fn unexplained(&self, inputs: &[usize], len: u64) -> Vec<Stretch> {
+        let (explained, mut gaps) = (self.explained(), Vec::new());
+        for &input in inputs {
+            let (end, mut start) = (self.inputs[input].len().min(len), 0);
+            let later = explained[explained.partition_point(|(other, _)| *other < input)..].iter();
+            let own = later.take_while(|(other, _)| *other == input).map(|(_, bytes)| bytes.clone());
+            for sound in own.chain(Some(end..end)) {
+                gaps.extend(Some((input, start..sound.start.min(end))).filter(|(_, gap)| !gap.is_empty()));
+                start = sound.end;
+            }
+        }
+        gaps
+    }
+
+    /// Takes the slices that start in `stretches`. Returns the inputs that had any.
     fn search(
         &mut self,
-        inputs: impl Iterator<Item = usize>,
-        len: u64,
+        stretches: &[Stretch],
+        pace: Pace,
         options: &Options,
-    ) -> Result<BTreeSet<usize>, FileError> {
-        let mut explained = vec![Vec::<Range<u64>>::new(); self.inputs.len()];
-        for finding in &self.findings {
-            if let Finding::Sound(spot) = finding {
-                explained[spot.input].push(spot.offset..spot.offset + spot.len);
-            }
-        }
-        let mut gaps = Vec::new();
-        for input in inputs {
-            let (end, mut start) = (InputFile::len(&self.inputs[input]).min(len), 0);
-            explained[input].sort_unstable_by_key(|range| range.start);
-            for sound in explained[input].iter().chain([&(end..end)]) {
-                gaps.extend(Some((input, start..sound.start.min(end))).filter(|(_, gap)| !gap.is_empty()));
-                start = start.max(sound.end);
-            }
-        }
-        options.meter.begin("searching", gaps.iter().map(|(_, gap)| 2 * (gap.end - gap.start)).sum());
-        let found = self.roll_through(&gaps)?;
+    ) -> Result<Vec<usize>, FileError> {
+        options
+            .meter
+            .begin("searching", stretches.iter().map(|(_, bytes)| 2 * (bytes.end - bytes.start)).sum());
+        let found = self.roll_through(stretches, pace)?;
         found.iter().rev().for_each(|&(slice, spot)| self.findings[slice] = Finding::Sound(spot));
-        Ok(found.into_iter().map(|(_, spot)| spot.input).collect())
+        Ok(BTreeSet::from_iter(found.into_iter().map(|(_, spot)| spot.input)).into_iter().collect())
     }
 
     /// A file that is both renamed and rotten has no sound slice to be known by. If one of `others` alone has its

@@ -12,24 +12,35 @@ impl Survey<'_> {
         let mut counts = HashMap::<_, usize>::new();
         self.set.slices.iter().for_each(|slice| *counts.entry(slice.checksum).or_default() += 1);
         for member in &self.set.members {
+            let sound =
+                Vec::from_iter(member.slices.clone().filter(|&slice| self.findings[slice].is_sound()));
             // One with a twin may have been found in the twin's place.
-            let is_anchor = |&slice: &usize| {
-                self.findings[slice].is_sound()
-                    && (self.is_at_home(slice) || counts[&self.set.slices[slice].checksum] == 1)
-            };
-            let anchors = Vec::from_iter(member.slices.clone().filter(is_anchor));
-            let has_own_bytes = anchors.iter().any(|&anchor| self.is_at_home(anchor));
-            for slice in member.slices.clone() {
-                if self.findings[slice].is_sound() {
-                    continue;
+            let is_sure =
+                |&slice: &usize| self.is_at_home(slice) || counts[&self.set.slices[slice].checksum] == 1;
+            let sure = Vec::from_iter(sound.iter().copied().filter(is_sure));
+            let has_own_bytes = sure.iter().any(|&anchor| self.is_at_home(anchor));
+            for slice in member.slices.clone().filter(|slice| sound.binary_search(slice).is_err()) {
+                let (likely, own) = (self.beside(&sure, slice), self.findings[slice].spot());
+                // A file that has bytes of its own is not guessed at from another, which may be another version of it.
+                let is_eligible =
+                    |guess: &&Spot| !has_own_bytes || own.is_none_or(|own| own.input == guess.input);
+                let mut guesses = [self.beside(&sound, slice), likely.clone()].concat();
+                guesses.retain(|&guess| Some(guess) != own);
+                if let Some(spot) = self.first_that_holds(slice, &guesses)? {
+                    self.findings[slice] = Finding::Sound(spot);
+                } else if let Some(&guess) = likely.iter().find(is_eligible) {
+                    self.findings[slice] = Finding::Suspect(guess);
                 }
-                let next = anchors.partition_point(|&anchor| anchor < slice);
-                let nearest = anchors[next.saturating_sub(1)..anchors.len().min(next + 1)].iter();
-                let guesses = Vec::from_iter(nearest.filter_map(|&anchor| self.in_step_with(anchor, slice)));
-                self.findings[slice] = self.best_of(slice, &guesses, has_own_bytes)?;
             }
         }
         Ok(())
+    }
+
+    /// Where `slice` would be by the nearest of `anchors` before it, and by the nearest after it.
+    fn beside(&self, anchors: &[usize], slice: usize) -> Vec<Spot> {
+        let next = anchors.partition_point(|&anchor| anchor < slice);
+        let nearest = &anchors[next.saturating_sub(1)..anchors.len().min(next + 1)];
+        nearest.iter().filter_map(|&anchor| self.in_step_with(anchor, slice)).collect()
     }
 
     /// Where `slice` would be if it had moved as `anchor` has.
@@ -43,16 +54,13 @@ impl Survey<'_> {
         })
     }
 
-    /// A file that `has_own_bytes` is not guessed at from another, which may be another version of it.
-    fn best_of(&self, slice: usize, guesses: &[Spot], has_own_bytes: bool) -> Result<Finding, FileError> {
-        let own = self.findings[slice].spot();
-        for &guess in guesses.iter().filter(|&&guess| Some(guess) != own) {
-            if self.turns_out_at(slice, guess)? {
-                return Ok(Finding::Sound(guess));
+    fn first_that_holds(&self, slice: usize, guesses: &[Spot]) -> Result<Option<Spot>, FileError> {
+        for (index, &guess) in guesses.iter().enumerate() {
+            if !guesses[..index].contains(&guess) && self.turns_out_at(slice, guess)? {
+                return Ok(Some(guess));
             }
         }
-        let is_eligible = |guess: &&Spot| !has_own_bytes || own.is_none_or(|own| own.input == guess.input);
-        Ok(guesses.iter().find(is_eligible).map_or(self.findings[slice], |&guess| Finding::Suspect(guess)))
+        Ok(None)
     }
 
     /// Slices with the same checksums are the same, but for the zeros that pad them.

@@ -18,6 +18,18 @@ const FILTER_BITS: u32 = 20;
 /// A stretch is given up after so many more false matches of the CRC than chance explains.
 const MAX_FALSE_MATCHES: u64 = 32;
 
+/// An input, and some offsets in it.
+pub(super) type Stretch = (usize, Range<u64>);
+
+/// How a search goes on from a slice that it has found.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Pace {
+    /// At its end, where the next one is as a rule.
+    Skipping,
+    /// One byte on. In data that repeats itself, slices can be found that overlap.
+    Thorough,
+}
+
 /// The slices that are looked for.
 struct Wanted {
     /// One of each checksum, by its CRC.
@@ -25,6 +37,7 @@ struct Wanted {
     /// A bit for the top of each CRC.
     filter: Vec<u64>,
     roller: Roller,
+    pace: Pace,
 }
 
 impl Wanted {
@@ -41,8 +54,8 @@ impl Wanted {
 }
 
 impl Survey<'_> {
-    /// The slices, not yet sound, that start in `gaps`. Each gap is of an input.
-    pub(super) fn roll_through(&self, gaps: &[(usize, Range<u64>)]) -> Result<Vec<(usize, Spot)>, FileError> {
+    /// The slices, not yet sound, that start in `gaps`.
+    pub(super) fn roll_through(&self, gaps: &[Stretch], pace: Pace) -> Result<Vec<(usize, Spot)>, FileError> {
         let (mut slices, mut filter) = (HashMap::<_, Vec<_>>::new(), vec![0; 1 << (FILTER_BITS - 6)]);
         let sound = self.set.slices.iter().zip(&self.findings).filter(|(_, finding)| finding.is_sound());
         let mut seen = HashSet::<_>::from_iter(sound.filter_map(|(slice, _)| slice.checksum));
@@ -57,7 +70,7 @@ impl Survey<'_> {
         if slices.is_empty() {
             return Ok(Vec::new());
         }
-        let wanted = Wanted { slices, filter, roller: Roller::new(self.set.slice_len) };
+        let wanted = Wanted { slices, filter, roller: Roller::new(self.set.slice_len), pace };
         let step = STRETCH.max(4 * self.set.slice_len);
         let stretches = gaps.iter().flat_map(|(input, gap)| {
             (0..(gap.end - gap.start).div_ceil(step)).map(move |index| {
@@ -79,14 +92,17 @@ impl Survey<'_> {
     ) -> Result<Vec<(usize, Spot)>, FileError> {
         let by_chance = ((offsets.end - offsets.start) * wanted.slices.len() as u64) >> 32;
         let (mut found, mut patience) = (HashMap::new(), MAX_FALSE_MATCHES + 4 * by_chance);
-        let mut from = offsets.start;
-        while let Some((offset, crc)) = self.next_match(wanted, input, from..offsets.end)? {
+        let (mut from, mut settled) = (offsets.start, HashSet::new());
+        while let Some((offset, crc)) = self.next_match(wanted, &settled, input, from..offsets.end)? {
             from = offset + 1;
             for &slice in &wanted.slices[&crc] {
                 let spot = Spot { input, offset, len: self.set.slices[slice].len };
                 if found.contains_key(&slice) || self.is_at(slice, spot)? {
                     found.entry(slice).or_insert(spot);
-                    from = offset + spot.len;
+                    match wanted.pace {
+                        Pace::Skipping => from = offset + spot.len,
+                        Pace::Thorough => _ = settled.insert(crc),
+                    }
                     break;
                 }
                 patience -= 1;
@@ -99,10 +115,11 @@ impl Survey<'_> {
         Ok(found.into_iter().collect())
     }
 
-    /// The first of `offsets` at which a slice's length of the input has a wanted CRC. Zeros follow its end.
+    /// The first of `offsets` at which a slice's length of the input has a wanted CRC that is not `settled`. Zeros follow its end.
     fn next_match(
         &self,
         wanted: &Wanted,
+        settled: &HashSet<u32>,
         input: usize,
         offsets: Range<u64>,
     ) -> Result<Option<(u64, u32)>, FileError> {
@@ -113,7 +130,7 @@ impl Survey<'_> {
         let len = slice_len.min(file.len() - offsets.start);
         let mut crc =
             with_zeros(self.extent_at(Spot { input, offset: offsets.start, len }).crc()?, slice_len - len);
-        if wanted.has(crc) {
+        if wanted.has(crc) && !settled.contains(&crc) {
             return Ok(Some((offsets.start, crc)));
         }
         let (all, mut leaving, mut entering) =
@@ -128,7 +145,7 @@ impl Survey<'_> {
             }
             for (offset, (&old, &new)) in (start + 1..).zip(leaving.iter().zip(&entering)) {
                 crc = wanted.roller.roll(crc, old, new);
-                if wanted.has(crc) {
+                if wanted.has(crc) && !settled.contains(&crc) {
                     return Ok(Some((offset, crc)));
                 }
             }

@@ -16,16 +16,20 @@ use rayon::prelude::*;
 use super::Par2Error;
 use super::code::{Check, ORDER};
 use super::format::checksum::Digest;
-use super::format::packet::{Head, MAGIC, RECOVERY_HEAD_LEN, resembles};
+use super::format::packet::{HEADER_LEN, Head, RECOVERY_HEAD_LEN, resembles};
 use super::format::set::Set;
 use super::meter::Meter;
 use super::reading::Extent;
+use crate::files::names::with_suffix;
 use crate::files::place::Identity;
 use crate::files::{InputFile, ReadAt};
 use crate::protect::ProtectError;
 use patches::{Halves, Patch, identify};
 use scan::{Contents, Held, scan};
 use siblings::Kinship;
+
+/// Renamed volumes are looked for only in a folder with at most so many other `.par2` files.
+const MAX_STRANGERS: usize = 1000;
 
 /// A `.par2` file.
 pub struct Volume {
@@ -49,6 +53,8 @@ pub struct Volumes {
     pub set: Set,
     /// Those that are of the set.
     pub files: Vec<Volume>,
+    /// The extra `.par2` files that are of other sets.
+    pub foreign: Vec<PathBuf>,
     held: Held,
     /// By exponent.
     recovery: BTreeMap<usize, Recovery>,
@@ -71,12 +77,14 @@ impl Volumes {
         let mut close_kin = files.iter().filter(|volume| volume.kinship <= Kinship::Volume);
         let id = close_kin.find_map(|volume| volume.main_set(&held)).ok_or(Par2Error::NoPackets)?;
         held.packets.retain(|_, packet| Head::of(packet).set == id);
-        files.retain(|volume| volume.is_of(&id));
+        let others =
+            files.extract_if(.., |volume| !volume.is_of(&id)).map(|volume| volume.file.path().to_path_buf());
+        let foreign = others.filter(|path| siblings::has_suffix(path) && extras.contains(path)).collect();
         let (set, halves) = (Set::parse(id, held.packets.values().map(Vec::as_slice))?, Halves::of(&held));
         for volume in &mut files {
             volume.patches = identify(volume, &set, &halves);
         }
-        Ok(Self { recovery: best_copies(&files, &set), set, files, held })
+        Ok(Self { recovery: best_copies(&files, &set), set, files, foreign, held })
     }
 
     /// By ascending exponent.
@@ -125,24 +133,31 @@ impl Volume {
 }
 
 fn open(path: &Path, extras: &[PathBuf], meter: &Meter) -> Result<Vec<(Kinship, InputFile)>, ProtectError> {
-    let starts_with_packet = |path: &Path| {
-        let mut start = [0; MAGIC.len()];
-        InputFile::open(path).is_ok_and(|file| file.fill_at(&mut start, 0).is_ok()) && start == *MAGIC
-    };
-    let mut paths = siblings::list(path);
+    let (mut paths, strangers) = siblings::list(path);
     if paths.first().is_none_or(|(kinship, _)| *kinship > Kinship::Volume) {
-        if !starts_with_packet(path) {
-            return Err(Par2Error::NotFound.into());
+        if first_set(path).is_none() {
+            let path = if siblings::has_suffix(path) { path.into() } else { with_suffix(path, ".par2") };
+            return Err(Par2Error::NotFound { path }.into());
         }
         paths.insert(0, (Kinship::Named, path.into()));
     }
-    let extras = extras
-        .iter()
-        .filter(|path| path.is_file() && (siblings::has_suffix(path) || starts_with_packet(path)));
-    paths.extend(extras.map(|path| (Kinship::Extra, path.clone())));
+    let is_volume =
+        |path: &&PathBuf| path.is_file() && (siblings::has_suffix(path) || first_set(path).is_some());
+    paths.extend(extras.iter().filter(is_volume).map(|path| (Kinship::Extra, path.clone())));
+    if let Some(id) = first_set(&paths[0].1).filter(|_| strangers.len() <= MAX_STRANGERS) {
+        let renamed = strangers.into_iter().filter(|path| first_set(path) == Some(id));
+        paths.extend(renamed.map(|path| (Kinship::Extra, path)));
+    }
     let mut seen = HashSet::new();
     paths.retain(|(_, path)| Identity::of(path).is_none_or(|identity| seen.insert(identity)));
     paths.iter().map(|(kinship, path)| Ok((*kinship, meter.open(path, paths.len())?))).collect()
+}
+
+/// The set of the packet that the file starts with, if it does.
+fn first_set(path: &Path) -> Option<Digest> {
+    let mut start = [0; HEADER_LEN];
+    InputFile::open(path).ok()?.fill_at(&mut start, 0).ok()?;
+    Some(Head::of(&start)).filter(|head| head.has_magic).map(|head| head.set)
 }
 
 fn best_copies(volumes: &[Volume], set: &Set) -> BTreeMap<usize, Recovery> {

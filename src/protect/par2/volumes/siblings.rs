@@ -17,7 +17,7 @@ pub enum Kinship {
     Volume,
     /// `NAME.anything.par2`
     Similar,
-    /// It was given among the files to search.
+    /// It was given among the files to search, or has another name and the set's ID.
     Extra,
 }
 
@@ -62,23 +62,28 @@ pub fn promised(path: &Path) -> Option<Range<usize>> {
     Some(first.into()..first.checked_add(count)?.into())
 }
 
-/// `path` if it is there, and the files beside it that may be of its set, closest kin first.
-/// Without `.par2`, it stands for the set that is named after it.
-pub fn list(path: &Path) -> Vec<(Kinship, PathBuf)> {
+/// `path` if it is there, and the files beside it that are named like its set, closest kin first; and then the other
+/// `.par2` files there. Without `.par2`, it stands for the set that is named after it.
+pub fn list(path: &Path) -> (Vec<(Kinship, PathBuf)>, Vec<PathBuf>) {
     let wanted = if has_suffix(path) { stem(path) } else { name(path) };
-    let kinship = |other: &Path| match stem(other).strip_prefix(wanted).filter(|_| has_suffix(other))? {
+    let kinship = |other: &Path| match stem(other).strip_prefix(wanted)? {
         [] => Some(Kinship::Volume),
         [b'.', ..] => Some(Kinship::Similar),
         _ => None,
     };
     let mut files =
         Vec::from_iter((has_suffix(path) && path.exists()).then(|| (Kinship::Named, path.into())));
+    let mut strangers = Vec::new();
     for entry in fs::read_dir(folder_of(path)).into_iter().flatten().flatten() {
         let other = path.with_file_name(entry.file_name());
-        files.extend(
-            kinship(&other).filter(|_| other != path && other.is_file()).map(|kinship| (kinship, other)),
-        );
+        match kinship(&other) {
+            _ if other == path || !has_suffix(&other) => {}
+            Some(kinship) if other.is_file() => files.push((kinship, other)),
+            None if entry.file_type().is_ok_and(|kind| kind.is_file()) => strangers.push(other),
+            _ => {}
+        }
     }
     files.sort();
-    files
+    strangers.sort();
+    (files, strangers)
 }

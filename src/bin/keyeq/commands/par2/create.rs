@@ -115,7 +115,9 @@ impl Args {
                 Some(found) if found.is_dir() => "it is a folder, and -R is not given",
                 Some(found) if !found.is_file() => "it is not a regular file",
                 Some(found) if found.len() == 0 => "it is empty",
-                _ if !creator.may_have(path)? => "it is outside the base folder, which -B names",
+                _ if !creator.may_have(path)? => {
+                    "it is, or links to, a file outside the base folder; -B names a wider one"
+                }
                 _ => {
                     files.push(path.to_path_buf());
                     return Ok::<_, ProtectError>(());

@@ -16,7 +16,7 @@ use crate::plumbing::terminal::{note, watch_stages};
 pub struct Args {
     #[command(flatten)]
     pub(super) common: Common,
-    /// Once the files are sound, remove the .par2 files, and keep no backups
+    /// Once the files are sound, remove the .par2 files, and make no backups
     #[arg(short)]
     purge: bool,
     /// Has no effect: slices are found at any offset

@@ -43,15 +43,17 @@ pub enum Command {
     /// Write a set for some files
     #[command(
         visible_alias = "c",
+        alias = "C",
         after_help = "Examples:\n  keyeq par2 create film.mkv\n  keyeq par2 create -r10 -R photos.par2 photos/"
     )]
     Create(create::Args),
     /// Check a set's files
-    #[command(visible_alias = "v", after_help = "Example:\n  keyeq par2 verify film.par2")]
+    #[command(visible_alias = "v", alias = "V", after_help = "Example:\n  keyeq par2 verify film.par2")]
     Verify(examine::Args),
     /// Mend a set's files and its .par2 files, keeping each replaced one as NAME.keyeq-backup
     #[command(
         visible_alias = "r",
+        alias = "R",
         after_help = "Examples:\n  keyeq par2 repair film.par2\n  keyeq par2 repair film.par2 renamed/*"
     )]
     Repair(examine::Args),
@@ -59,7 +61,7 @@ pub enum Command {
 
 #[derive(clap::Args)]
 struct Common {
-    /// The .par2 file, and then the files to protect, or more files to search
+    /// The .par2 file; then for create the files to protect, and otherwise any more files to search
     #[arg(value_name = "FILE", required_unless_present = "archive")]
     paths: Vec<PathBuf>,
     /// The .par2 file; every FILE is then one of the others
@@ -103,10 +105,15 @@ impl Common {
     }
 
     fn fail(&self, cause: &ProtectError) -> Status {
-        error(describe(self.split().0, cause));
+        // The advice on I/O errors is of flags that this command lacks.
+        error(if matches!(cause, ProtectError::Path { .. }) {
+            cause.to_string()
+        } else {
+            describe(self.split().0, cause)
+        });
         match cause {
             ProtectError::Par2(
-                Par2Error::NotFound | Par2Error::Parameter { .. } | Par2Error::WhoseBadSectors,
+                Par2Error::NotFound { .. } | Par2Error::Parameter { .. } | Par2Error::WhoseBadSectors,
             )
             | ProtectError::Mapfile(_) => BAD_ARGUMENTS,
             ProtectError::Par2(Par2Error::Memory { .. }) => TOO_LITTLE_MEMORY,

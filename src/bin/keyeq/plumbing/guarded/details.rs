@@ -36,7 +36,7 @@ pub fn of_file(path: &Path, report: &FileReport, output: Option<&Path>) -> Vec<S
             "no part can be confirmed: the sidecar may belong to another file, or to another version".into(),
         );
     }
-    lines.extend(ranges(report));
+    lines.extend(ranges(report, true));
     if report.is_sidecar_damaged() {
         let is_healed = condition == Condition::Repaired && output.is_none();
         lines.push(
@@ -77,7 +77,8 @@ pub fn of_member(file: &Par2File) -> Vec<String> {
             more.map(|more| format!(" and {more} more")).unwrap_or_default()
         ));
     }
-    lines.extend(ranges(report));
+    // All of a missing file has moved.
+    lines.extend(ranges(report, !file.was_missing));
     lines.extend(file_notes::lines(report.notes(), "file"));
     lines.extend(file.output.as_ref().map(|output| match report.condition() {
         Condition::Unrepairable => format!("what could be salvaged is in {}", to_text(output)),
@@ -90,18 +91,25 @@ pub fn of_set(report: &Par2Report, has_output: bool) -> Vec<String> {
     let (slices, mut lines) = (report.slices(), Vec::new());
     let damaged_recovery = match slices.damaged_recovery {
         0 => String::new(),
-        damaged => format!(" that are sound, and {damaged} that are not"),
+        damaged => format!(" sound, and {damaged} damaged"),
     };
-    lines.push(format!(
-        "{} of {} damaged; {} of recovery{damaged_recovery}",
-        slices.damaged,
-        count(slices.data, "slice"),
-        slices.recovery
-    ));
+    let (data, recovery) = (count(slices.data, "slice"), count(slices.recovery, "recovery slice"));
+    lines.push(format!("{} of {data} damaged; {recovery}{damaged_recovery}", slices.damaged));
+    if let Some(other) = report.other_sets().first() {
+        lines.push(format!("{} is of another set, which was not examined", to_text(other)));
+    }
     if report.has_wrong_hash() {
         lines.push("a file's slices pass, and yet it lacks its MD5: the set is at odds with itself".into());
     }
     if report.data_condition() == Condition::Unrepairable {
+        if let Some(lacking @ 1..) = slices.damaged.checked_sub(slices.recovery) {
+            lines.push(format!("{} would mend it", count(lacking, "more recovery slice")));
+        }
+        if report.files().iter().all(|file| file.was_missing) {
+            lines.push(
+                "no file is in its place; if they are in another folder, --base or par2's -B names it".into(),
+            );
+        }
         let is_written = report.files().iter().any(|file| file.report.condition() == Condition::Repaired);
         let advice = "everything is as found; `keyeq repair -o OUT` salvages what can be mended";
         lines.extend((!has_output && !is_written).then(|| advice.into()));
@@ -122,10 +130,10 @@ fn length(report: &FileReport, is_missing: bool) -> Option<String> {
     (found != expected).then(|| format!("length: {}, and {expected} when protected", count(found, "byte")))
 }
 
-fn ranges(report: &FileReport) -> impl Iterator<Item = String> {
+fn ranges(report: &FileReport, shows_moved: bool) -> impl Iterator<Item = String> {
     let kinds = [
         ("damaged", report.damaged()),
-        ("moved", report.moved()),
+        ("moved", if shows_moved { report.moved() } else { &[] }),
         ("beyond repair, not to be trusted", report.untrusted()),
     ];
     kinds

@@ -7,6 +7,7 @@ mod verdicts;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
+use keyeq::files::names::with_suffix;
 use keyeq::protect::par2::{Par2Error, Par2Job};
 use keyeq::protect::{BadSectors, ProtectError};
 
@@ -50,7 +51,9 @@ impl Examination {
             "--bad-sectors goes with one file or one set; name just that"
         );
         let listed = self.bad_sectors.as_ref().map(BadSectors::read_mapfile).transpose()?.unwrap_or_default();
-        let (targets, unlisted) = self.targets.list(true)?;
+        let (mut targets, unlisted) = self.targets.list(true)?;
+        // Sets go first, since they account for files that have no sidecar.
+        targets.sort_by_key(|target| !target.is_par2);
         ensure!(
             self.base.is_none() || targets.iter().any(|target| target.is_par2),
             "--base goes with a .par2 file"
@@ -62,7 +65,8 @@ impl Examination {
             let examine = if target.is_par2 { Self::examine_set } else { Self::examine_file };
             if let Some(cause) = examine(self, target, action, listed.clone(), &mut verdicts)? {
                 stop_if_closed(&cause)?;
-                verdicts.fail(Some(&target.path), describe(&target.path, &cause));
+                verdicts
+                    .fail(Some(&target.path), describe(&target.path, &cause) + hint(target, action, &cause));
             }
         }
         verdicts.finish()
@@ -87,6 +91,7 @@ impl Examination {
         });
         match outcome {
             Ok(report) => verdicts.add(&target.path, &report)?,
+            Err(ProtectError::NoSidecar { .. }) if verdicts.has_in_a_set(&target.path) => {}
             Err(ProtectError::NoSidecar { .. }) if target.is_found => {
                 verdicts.add_unprotected(&target.path)?
             }
@@ -120,6 +125,19 @@ impl Examination {
     }
 }
 
+/// What [`describe`] cannot know of.
+fn hint(target: &Target, action: Action<'_>, error: &ProtectError) -> &'static str {
+    match (error, action) {
+        (ProtectError::Path { action: "write", .. }, Action::Repair { .. }) if target.is_par2 => {
+            "; -o OUT repairs to another place"
+        }
+        (ProtectError::NoSidecar { .. }, _) if with_suffix(&target.path, ".par2").exists() => {
+            "; for its PAR2 set, name the .par2 file"
+        }
+        _ => "",
+    }
+}
+
 /// The error, with its place and its mend.
 pub fn describe(path: &Path, error: &ProtectError) -> String {
     let mend = match error {
@@ -145,7 +163,10 @@ pub fn describe(path: &Path, error: &ProtectError) -> String {
         ProtectError::Changed => "; try again when nothing is writing to it",
         ProtectError::Par2(Par2Error::WhoseBadSectors) => "; name the mapfile after its file, as NAME.map",
         ProtectError::Par2(Par2Error::Memory { .. }) => "; `keyeq par2 repair -m` allows more",
-        ProtectError::Par2(Par2Error::Exists { .. }) => "; remove the old set, or choose another name",
+        ProtectError::Par2(Par2Error::Exists { .. }) => {
+            return format!("{error}; remove the old set, or choose another name");
+        }
+        ProtectError::Par2(Par2Error::NotFound { .. }) => return error.to_string(),
         _ => "",
     };
     format!("{}: {error}{mend}", path.display())

@@ -1,11 +1,12 @@
 //! What `verify` and `repair` print, and their exit status.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
 use std::path::Path;
 
 use anyhow::Result;
 use keyeq::files::names::{is_too_long, to_text, with_suffix};
+use keyeq::files::place::Identity;
 use keyeq::protect::par2::Par2Report;
 use keyeq::protect::{Condition, FileReport, ProtectError};
 use serde_json::{Value, json};
@@ -20,6 +21,8 @@ pub struct Verdicts<'a> {
     entries: Option<Vec<Value>>,
     /// Each PAR2 set's.
     sets: Vec<Value>,
+    /// Their files and volumes.
+    in_sets: HashSet<Identity>,
     /// For many files: a summary, and no line for those that are intact.
     summarise: bool,
     output: Option<&'a Path>,
@@ -32,6 +35,7 @@ impl<'a> Verdicts<'a> {
         Self {
             entries: json.then(Vec::new),
             sets: Vec::new(),
+            in_sets: HashSet::new(),
             summarise,
             output,
             totals: BTreeMap::new(),
@@ -50,6 +54,12 @@ impl<'a> Verdicts<'a> {
 
     /// Its files, those of its `.par2` files that are damaged, and then the set as a whole.
     pub fn add_set(&mut self, path: &Path, report: &Par2Report) -> Result<()> {
+        let paths = report
+            .files()
+            .iter()
+            .map(|file| &file.path)
+            .chain(report.volumes().iter().map(|volume| &volume.path));
+        self.in_sets.extend(paths.filter_map(|path| Identity::of(path)));
         for file in report.files() {
             let (verdict, status) = classify(file.report.condition());
             self.record(Some(&file.path), verdict, status, || {
@@ -88,6 +98,10 @@ impl<'a> Verdicts<'a> {
         }));
         let name = format!("{} ({})", to_text(path), count(report.files().len(), "file"));
         self.print_verdict(&name, verdict, details::of_set(report, self.output.is_some()))
+    }
+
+    pub fn has_in_a_set(&self, path: &Path) -> bool {
+        Identity::of(path).is_some_and(|identity| self.in_sets.contains(&identity))
     }
 
     fn print_verdict(&self, name: &str, verdict: &str, details: Vec<String>) -> Result<()> {
@@ -140,7 +154,9 @@ impl<'a> Verdicts<'a> {
 
     pub fn finish(mut self) -> Result<Status> {
         if self.totals.keys().all(|&verdict| verdict == "unprotected") {
-            error("no file here has a sidecar; `keyeq protect` writes them");
+            error(
+                "no file here has a sidecar; `keyeq protect` writes them, and a PAR2 set goes by its NAME.par2",
+            );
             self.status = Status::Error;
         }
         if let Some(entries) = self.entries {
