@@ -4,6 +4,7 @@
 //! that cannot be caught loses nothing. Backups that nobody asked for go once the set is whole.
 
 use std::collections::BTreeSet;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::{format, fs, io, vec::Vec};
 
@@ -35,9 +36,11 @@ pub fn commit(files: Vec<SealedFile>, obsolete: &[PathBuf]) -> Result<Vec<FileNo
     }
     swaps.extend(obsolete.iter().map(|place| Swap::new(place.clone(), None)));
 
+    // A backup must not take a name that is about to be given, or it would be removed with what has it then.
+    let reserved = BTreeSet::from_iter(swaps.iter().map(|swap| caseless_name(&swap.place)));
     for index in 0..swaps.len() {
         let is_last = index + 1 == swaps.len();
-        if let Err(error) = swaps[index].make(is_last) {
+        if let Err(error) = swaps[index].make(is_last, &reserved) {
             return Err(undo(&swaps[..=index], error));
         }
     }
@@ -80,13 +83,13 @@ impl Swap {
     }
 
     /// The last one is never undone.
-    fn make(&mut self, is_last: bool) -> Result<(), FileError> {
+    fn make(&mut self, is_last: bool, reserved: &BTreeSet<OsString>) -> Result<(), FileError> {
         let failed = cannot(if self.successor.is_some() { "replace" } else { "remove" }, &self.place);
         if let Some(old) = look_at_name(&self.place).map_err(&failed)? {
             self.other_links = link_count(&old).saturating_sub(1);
             self.replaced_link = fs::read_link(&self.place).ok();
             if self.keeps_backup() || !is_last {
-                self.backup = Some(set_aside(&self.place).map_err(&failed)?);
+                self.backup = Some(set_aside(&self.place, reserved).map_err(&failed)?);
             }
         }
         match &self.successor {
@@ -132,14 +135,18 @@ fn undo(swaps: &[Swap], mut error: FileError) -> FileError {
 }
 
 /// Gives the file a second name, never one that is taken. Without hard links, it is renamed.
-fn set_aside(place: &Path) -> io::Result<PathBuf> {
-    let backup = next_backup(place);
+fn set_aside(place: &Path, reserved: &BTreeSet<OsString>) -> io::Result<PathBuf> {
+    let backup = next_backup(place, |name| reserved.contains(&caseless_name(name)));
     let made = fs::hard_link(place, &backup).or_else(|error| match look_at_name(&backup)? {
         Some(_) => Err(error),
         None => fs::rename(place, &backup),
     });
     made.map(|()| backup)
         .map_err(|cause| io::Error::new(cause.kind(), format!("no backup can be made: {cause}")))
+}
+
+fn caseless_name(path: &Path) -> OsString {
+    path.file_name().unwrap_or_default().to_ascii_lowercase()
 }
 
 fn remove_if_present(path: &Path) -> io::Result<()> {

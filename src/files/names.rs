@@ -66,9 +66,9 @@ fn is_taken(path: &Path) -> bool {
     fs::symlink_metadata(path).is_ok()
 }
 
-/// The first name for a backup of `path` that nothing has.
-pub(super) fn next_backup(path: &Path) -> PathBuf {
-    backup_names(path).find(|name| !is_taken(name)).expect("the names have no end")
+/// The first name for a backup of `path` that nothing has, or is to have.
+pub(super) fn next_backup(path: &Path, is_reserved: impl Fn(&Path) -> bool) -> PathBuf {
+    backup_names(path).find(|name| !is_taken(name) && !is_reserved(name)).expect("the names have no end")
 }
 
 /// The newest backup beside `path`.
