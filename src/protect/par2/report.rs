@@ -48,6 +48,8 @@ pub struct Par2File {
     pub path: PathBuf,
     /// Its ranges are whole slices, and if it is damaged its margin is the set's.
     pub report: FileReport,
+    /// If not, the set has its hash, and no recovery data for it.
+    pub is_protected: bool,
     /// Whether nothing had its name.
     pub was_missing: bool,
     /// The other files in which all or part of it was found.
@@ -56,7 +58,7 @@ pub struct Par2File {
     pub output: Option<PathBuf>,
 }
 
-/// One of a set's `.par2` files. Those under other names, or shared with another set, are read and not listed.
+/// One of a set's `.par2` files. Links, and those under other names or shared with another set, are read and not listed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Par2Volume {
@@ -64,6 +66,8 @@ pub struct Par2Volume {
     pub path: PathBuf,
     /// A damaged one can be repaired once the files are.
     pub condition: Condition,
+    /// If not, it is wiped, or is something else under a volume's name.
+    pub has_packets: bool,
     /// Its read errors, and what replacing it involved.
     pub notes: FileNotes,
 }
@@ -125,6 +129,7 @@ impl Par2Report {
         let other_sets = volumes.foreign.clone();
         let volumes = own.map(|volume| Par2Volume {
             path: volume.file.path().into(),
+            has_packets: volume.has_packets(),
             condition: if volume.is_damaged() { Condition::Repairable } else { Condition::Intact },
             notes: FileNotes { unreadable: volume.file.unreadable(), ..FileNotes::default() },
         });
@@ -199,8 +204,14 @@ impl Par2File {
         let inputs =
             BTreeSet::from_iter(spots.map(|spot| spot.input).filter(|&input| Some(input) != target.input));
         let found_in = inputs.into_iter().map(|input| Path::to_path_buf(survey.path_of(input))).collect();
-        let mut this =
-            Self { path: target.place.clone(), report, was_missing: file.is_none(), found_in, output: None };
+        let mut this = Self {
+            path: target.place.clone(),
+            report,
+            is_protected: member.is_protected,
+            was_missing: file.is_none(),
+            found_in,
+            output: None,
+        };
         if target.is_contradicted || !(member.is_protected || target.is_intact) {
             this.distrust();
         } else if !this.report.untrusted.is_empty() {

@@ -143,3 +143,29 @@ fn names_stay_text() {
     folder.write("base/set.par2", forged(4, &[(b"../\x1b[2J", 4)], b""));
     folder.run("verify base/set.par2").exits(2).says("../\\u{1b}[2J");
 }
+
+#[cfg(unix)]
+#[test]
+fn what_only_has_a_volumes_name_is_never_lost() {
+    let folder = protected(&[("data", 5000)], "-s1000 -c1");
+    folder.write("notes", "precious");
+    folder.link("set.vol9+1.par2", "notes");
+    folder.write("set.vol1+1.par2", "hello");
+    folder.run("repair set.par2 --no-backup").exits(0);
+    assert_eq!(
+        [folder.read("notes"), folder.read("set.vol1+1.par2.keyeq-backup")],
+        [&b"precious"[..], b"hello"]
+    );
+    folder.write("set.vol1+1.par2", "hello");
+    folder.run("par2 verify -p set.par2").exits(0);
+    assert_eq!(super::volumes_in(&folder), ["set.vol1+1.par2", "set.vol9+1.par2"]);
+}
+
+#[test]
+fn padding_that_no_bytes_pay_for_is_not_hashed() {
+    let names = Vec::from_iter((0..200).map(|number| format!("f{number}")));
+    let files = Vec::from_iter(names.iter().map(|name| (name.as_bytes(), 1)));
+    let folder = given(&[&forged(1 << 32, &files, b"x")[..], b"junk"].concat());
+    names.iter().for_each(|name| folder.write(&format!("base/{name}"), "x"));
+    folder.run("repair base/set.par2").exits(0).prints("set.par2: repaired");
+}

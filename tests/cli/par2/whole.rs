@@ -289,3 +289,64 @@ fn a_wildcard_names_each_set_and_its_files_once() {
     folder.run("par2 verify -B none set").exits(3).says("no folder");
     folder.run("repair set.par2 -o -").exits(2).says("need a folder");
 }
+
+#[test]
+fn zeros_neither_hide_a_shift_nor_stall_the_search() {
+    let (folder, noise) = (Folder::new(), random(44 * 4096));
+    let islands = noise[4 * 4096..]
+        .chunks(4096)
+        .flat_map(|island| [&[0; 3 * 4096 + 100], &island[200..], &[0; 100]].concat());
+    folder.write("image", Vec::from_iter(noise[..4 * 4096].iter().copied().chain(islands)));
+    folder.run("par2 create -s4096 -c1 image").exits(0);
+    edit(&folder, "image", |bytes| _ = bytes.drain(50..60));
+    folder.run("repair image.par2").exits(0).prints("1 of 164 slices damaged");
+
+    folder.write("film", [random(8 << 20), vec![0; 2]].concat());
+    folder.run("par2 create -s1048576 -c3 film").exits(0);
+    edit(&folder, "film", |bytes| {
+        bytes[2 << 20..5 << 20].fill(0);
+        bytes.truncate(8 << 20);
+    });
+    folder.run("repair film.par2").exits(0);
+}
+
+#[test]
+fn a_backup_never_takes_the_name_of_a_file_that_is_coming_back() {
+    // The files are put in place in the order of their IDs, which goes by their contents.
+    for len in 3000..3008 {
+        let folder = protected(&[("data", len), ("data.keyeq-backup", 2000)], "-s1000 -c4");
+        let sound = folder.read("data.keyeq-backup");
+        folder.remove("data.keyeq-backup");
+        folder.spoil("data", 0..1);
+        folder.run("repair set.par2 --no-backup").exits(0);
+        assert_eq!(folder.read("data.keyeq-backup"), sound);
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn our_own_sets_give_odd_names_back_as_they_were() {
+    let folder = Folder::new();
+    let script = r#"echo 1 > 'a\b'; echo 2 > "$(printf 'caf\351')"; keyeq par2 c -c2 set a* c*; ls > list; rm a* c*
+        keyeq repair set.par2 && ls | cmp - list"#;
+    folder.script(script).exits(0);
+}
+
+#[test]
+fn a_file_that_is_only_checksummed_does_not_hold_back_the_others() {
+    let folder = Folder::new();
+    folder.write(
+        "set.par2",
+        rewritten(&forged(4, &[(b"empty", 0), (b"extra", 0)], b""), "Main", |body| body[8] = 1),
+    );
+    folder.run("repair set.par2").exits(1).prints("empty: repaired").prints("no recovery data for it");
+}
+
+#[test]
+fn the_memory_that_an_error_asks_for_is_enough() {
+    let folder = protected(&[("data", 3600)], "-s4 -c900 -n9");
+    folder.remove("set.vol400+100.par2");
+    edit(&folder, "data", |bytes| bytes.truncate(400));
+    folder.run("par2 verify -m6 set.par2").exits(8).says("needs 7 MiB");
+    folder.run("par2 verify -m7 set.par2").exits(1);
+}

@@ -9,12 +9,17 @@ use super::elimination::Elimination;
 use super::windows::runs;
 use super::{Check, FIELD, ORDER, RowMap, Term, power, weighted_power_sums};
 use crate::field::Field;
-use crate::protect::par2::Par2Error;
 
 pub struct WholeSlices {
     /// The checks whose syndromes it needs, by their index, ascending.
     pub chosen: Vec<usize>,
     method: Method,
+}
+
+/// Elimination would take more bytes than it may.
+#[derive(Debug)]
+pub struct Shortage {
+    pub needed: u64,
 }
 
 enum Method {
@@ -24,7 +29,7 @@ enum Method {
 
 impl WholeSlices {
     /// For the slices with these ascending `logarithms`. `None` if the sound checks do not determine them.
-    pub fn new(logarithms: &[usize], checks: &[Check], memory: u64) -> Result<Option<Self>, Par2Error> {
+    pub fn new(logarithms: &[usize], checks: &[Check], memory: u64) -> Result<Option<Self>, Shortage> {
         let count = logarithms.len();
         if let Some(run) = runs(checks, |check| check.is_sound).into_iter().rfind(|run| run.len() >= count) {
             let method = forney(logarithms, checks[run.start].exponent);
@@ -35,7 +40,7 @@ impl WholeSlices {
             return Ok(None);
         }
         if Elimination::memory(count) > memory {
-            return Err(Par2Error::Memory { slices: count, mebibytes: Elimination::memory(count) >> 19 });
+            return Err(Shortage { needed: Elimination::memory(count) });
         }
         let solved = Elimination::new(logarithms, checks, sound());
         Ok(solved.map(|solved| Self { chosen: solved.chosen.clone(), method: Method::Elimination(solved) }))

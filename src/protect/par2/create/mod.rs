@@ -166,7 +166,7 @@ impl Par2Creator {
                 || Par2Error::Parameter { problem: format!("{} is outside the base folder", path.display()) };
             let name = base.name_of(path).map_err(cannot("read", path))?.ok_or_else(outside)?;
             // What could not be repaired is not protected.
-            base.place(&name)?;
+            base.place(&name, true)?;
             if file.len() > 0 && names.insert(name.clone()) {
                 opened.push((Member::new(name, file.len(), head_md5(&file)?), file));
             }

@@ -10,7 +10,7 @@ use crate::files::{FileError, InputFile, NewFile, ReadAt, cannot};
 use crate::protect::ProtectError;
 use crate::protect::par2::encode::{NewVolume, encode};
 use crate::protect::par2::format::checksum::{Digest, SliceCrcs};
-use crate::protect::par2::format::set::Set;
+use crate::protect::par2::format::set::{CREATED, Set};
 use crate::protect::par2::job::Options;
 use crate::protect::par2::reading::md5_of;
 
@@ -44,7 +44,7 @@ pub fn fill(
             let bytes = Vec::from_iter(numbers.map(|number| &packets[number % packets.len()][..])).concat();
             volume.file.put(&bytes, offset)?;
         }
-        volume.push(&set.creator_packet())?;
+        volume.push(&set.creator_packet(CREATED))?;
     }
     Ok(volumes.into_iter().map(|volume| volume.file).collect())
 }

@@ -6,6 +6,7 @@ use std::vec::Vec;
 
 use rayon::prelude::*;
 
+use super::Par2Error;
 use super::code::{Check, ColumnCode, Margin, WholeSlices, logarithms, power_sums};
 use super::format::checksum::SliceHasher;
 use super::job::Options;
@@ -75,7 +76,11 @@ impl<'a> Decoder<'a> {
             decoding = self.by_columns(&code, &decoding.failing, sink)?;
         }
         match shortage {
-            Some(error) if !decoding.failing.is_empty() => Err(error.into()),
+            Some(shortage) if !decoding.failing.is_empty() => Err(Par2Error::Memory {
+                slices: self.suspects.len(),
+                mebibytes: Options::mebibytes_for(shortage.needed),
+            }
+            .into()),
             _ => Ok(decoding),
         }
     }

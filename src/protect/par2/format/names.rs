@@ -40,7 +40,7 @@ impl Base {
     pub fn places(&self, set: &Set) -> Result<Vec<PathBuf>, ProtectError> {
         let (mut seen, ignores_case) = (HashMap::new(), cfg!(any(windows, target_os = "macos")));
         let place_of = |member: &Member| {
-            let place = self.place(&member.name)?;
+            let place = self.place(&member.name, set.has_literal_names)?;
             let real =
                 real_path(&Path::new(".").join(&place)).map_err(cannot("read", &place))?.into_os_string();
             match seen.insert(if ignores_case { real.to_ascii_lowercase() } else { real }, member.md5) {
@@ -54,16 +54,19 @@ impl Base {
     }
 
     /// Where the file `name` is, or is to be. Refuses a name that leads outside, by its parts or by a link.
-    pub fn place(&self, name: &[u8]) -> Result<PathBuf, ProtectError> {
+    ///
+    /// Unless it `is_literal`, a name that no file has is taken to be from Windows.
+    pub fn place(&self, name: &[u8], is_literal: bool) -> Result<PathBuf, ProtectError> {
         let text = to_text(name);
         let refusal = |problem| Par2Error::unsafe_name(&text, problem);
         if let Some(problem) = fault_of(&text) {
             return Err(refusal(problem).into());
         }
         let is_there = |path: &PathBuf| look_at_name(path).is_ok_and(|found| found.is_some());
-        let usual = self.path.join(text.replace('\\', "/")).components().collect();
-        let literal = literal_forms(name).into_iter().map(|form| self.path.join(form)).find(is_there);
-        let place = literal.unwrap_or(usual);
+        let mut forms = Vec::from_iter(literal_forms(name).into_iter().map(|form| self.path.join(form)));
+        forms.push(self.path.join(text.replace('\\', "/")).components().collect());
+        let chosen = if is_literal { 0 } else { forms.iter().position(is_there).unwrap_or(forms.len() - 1) };
+        let place = forms.swap_remove(chosen);
         if self.name_of(&place).map_err(cannot("read", &place))?.is_none() {
             return Err(refusal("a link leads from it to outside the base folder").into());
         }

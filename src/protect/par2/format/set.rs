@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::string::String;
-use std::{vec, vec::Vec};
+use std::{format, vec, vec::Vec};
 
 use super::checksum::{Checksum, Digest, md5};
 use super::packet::{
@@ -14,12 +14,15 @@ use crate::protect::par2::code::MAX_SLICES;
 
 /// 32,768 of them are 128 TiB.
 pub const MAX_SLICE_LEN: u64 = 1 << 32;
+pub const CREATED: &str = "Created by keyeq";
 const ID_LEN: usize = size_of::<Digest>();
 const CHECKSUM_LEN: usize = ID_LEN + 4;
 
 pub struct Set {
     pub id: Digest,
     pub slice_len: u64,
+    /// Whether keyeq made it. Its names are then never in a code page, and a backslash is no separator.
+    pub has_literal_names: bool,
     pub members: Vec<Member>,
     /// Through the members, in their order.
     pub slices: Vec<Slice>,
@@ -91,7 +94,7 @@ impl Set {
                 checksum: None,
             }));
         }
-        Ok(Self { id, slice_len, members, slices })
+        Ok(Self { id, slice_len, has_literal_names: true, members, slices })
     }
 
     /// From the sound packets of the set `id`. Every size and count is checked here.
@@ -140,6 +143,8 @@ impl Set {
             members.push(member);
         }
         let mut set = Self::with_slices(id, slice_len, members)?;
+        set.has_literal_names =
+            bodies.iter().any(|((kind, _), body)| *kind == CREATOR && body.starts_with(CREATED.as_bytes()));
         for member in set.members.iter().filter(|member| !member.slices.is_empty()) {
             let Some(body) = bodies.get(&(SLICE_CHECKSUMS, member.id)) else { continue };
             if body.len() != ID_LEN + CHECKSUM_LEN * member.slices.len() {
@@ -186,12 +191,9 @@ impl Set {
         new_packet(&self.id, SLICE_CHECKSUMS, &body)
     }
 
-    pub fn creator_packet(&self) -> Vec<u8> {
-        new_packet(
-            &self.id,
-            CREATOR,
-            concat!("Created by keyeq version ", env!("CARGO_PKG_VERSION"), ".").as_bytes(),
-        )
+    /// `deed` is how it starts: [`CREATED`] for a new set.
+    pub fn creator_packet(&self, deed: &str) -> Vec<u8> {
+        new_packet(&self.id, CREATOR, format!("{deed} version {}.", env!("CARGO_PKG_VERSION")).as_bytes())
     }
 
     fn main_body(&self) -> Vec<u8> {

@@ -51,6 +51,11 @@ impl Options {
         Self { memory: bytes / 8 * 3, ..self }
     }
 
+    /// What a user must allow for a window of so many bytes.
+    pub fn mebibytes_for(bytes: u64) -> u64 {
+        (bytes.div_ceil(3) * 8).div_ceil(1 << 20)
+    }
+
     /// For the set whose `.par2` file is `path`.
     pub fn base(&self, path: &Path) -> Result<Base, ProtectError> {
         if let Some(folder) = self.base.as_ref().filter(|folder| !Path::new(".").join(folder).is_dir()) {
@@ -75,7 +80,7 @@ impl Par2Job {
         Self { path: path.as_ref().into(), options: Options::new(), heals_volumes: true }
     }
 
-    /// The folder that the set's names start from, and that nothing is read or written outside of.
+    /// The folder that the set's names start from, and that none of them may lead out of.
     /// By default it is that of the `.par2` file.
     #[must_use]
     pub fn with_base(mut self, folder: impl AsRef<Path>) -> Self {

@@ -126,8 +126,11 @@ impl Survey<'_> {
     fn explained(&self) -> Vec<Stretch> {
         let sound =
             self.findings.iter().filter(|finding| finding.is_sound()).filter_map(|finding| finding.spot());
-        let mut stretches =
-            Vec::from_iter(sound.map(|spot| (spot.input, spot.offset..spot.offset + spot.len)));
+        let mut stretches = Vec::from_iter(
+            sound
+                .chain(self.sightings.iter().copied())
+                .map(|spot| (spot.input, spot.offset..spot.offset + spot.len)),
+        );
         stretches.sort_unstable_by_key(|(input, bytes)| (*input, bytes.start));
         stretches.dedup_by(|(input, next), (last_input, last)| {
             let touches = input == last_input && next.start <= last.end;
@@ -165,6 +168,7 @@ impl Survey<'_> {
             .meter
             .begin("searching", stretches.iter().map(|(_, bytes)| 2 * (bytes.end - bytes.start)).sum());
         let found = self.roll_through(stretches, pace)?;
+        self.sightings.extend(found.iter().map(|&(_, spot)| spot));
         found.iter().rev().for_each(|&(slice, spot)| self.findings[slice] = Finding::Sound(spot));
         Ok(BTreeSet::from_iter(found.into_iter().map(|(_, spot)| spot.input)).into_iter().collect())
     }

@@ -79,6 +79,8 @@ pub struct Survey<'a> {
     pub targets: Vec<Target>,
     /// One for each slice.
     pub findings: Vec<Finding>,
+    /// Every place where a search has found a slice, repeats included.
+    sightings: Vec<Spot>,
     /// An input, and its bad sectors.
     pub listed: Option<(usize, &'a BadSectors)>,
 }
@@ -92,7 +94,15 @@ impl<'a> Survey<'a> {
     ) -> Result<Self, ProtectError> {
         let set = &volumes.set;
         let findings = vec![Finding::Lost; set.slices.len()];
-        let mut survey = Self { set, proof, inputs: Vec::new(), targets: Vec::new(), findings, listed: None };
+        let mut survey = Self {
+            set,
+            proof,
+            inputs: Vec::new(),
+            targets: Vec::new(),
+            findings,
+            sightings: Vec::new(),
+            listed: None,
+        };
         survey.open_targets(volumes, base, options)?;
         options.meter.begin("checking", survey.inputs.iter().map(InputFile::len).sum());
         let checked = (0..set.members.len())
@@ -164,7 +174,7 @@ impl<'a> Survey<'a> {
         self.findings.iter().filter(|&&finding| finding == Finding::Lost).count()
     }
 
-    /// Whether everything that was read, or found missing, is still so.
+    /// Whether each target's place is still as found. The other inputs are only read, and the MD5 answers for those.
     pub fn is_unchanged(&self) -> Result<bool, FileError> {
         for Target { place, input, .. } in &self.targets {
             let is_unchanged = match input {

@@ -95,20 +95,19 @@ impl Survey<'_> {
         let (mut from, mut settled) = (offsets.start, HashSet::new());
         while let Some((offset, crc)) = self.next_match(wanted, &settled, input, from..offsets.end)? {
             from = offset + 1;
-            for &slice in &wanted.slices[&crc] {
+            let mut open = wanted.slices[&crc].clone();
+            open.retain(|slice| !found.contains_key(slice));
+            for &slice in &open {
                 let spot = Spot { input, offset, len: self.set.slices[slice].len };
-                if found.contains_key(&slice) || self.is_at(slice, spot)? {
-                    found.entry(slice).or_insert(spot);
-                    match wanted.pace {
-                        Pace::Skipping => from = offset + spot.len,
-                        Pace::Thorough => _ = settled.insert(crc),
-                    }
+                if self.is_at(slice, spot)? {
+                    found.insert(slice, spot);
+                    settled.extend((open.len() == 1).then_some(crc));
+                    from = if wanted.pace == Pace::Skipping { offset + spot.len } else { from };
                     break;
                 }
                 patience -= 1;
                 if patience == 0 {
-                    from = offsets.end;
-                    break;
+                    return Ok(found.into_iter().collect());
                 }
             }
         }
@@ -144,8 +143,10 @@ impl Survey<'_> {
                 all.read(buffer, at)?;
             }
             for (offset, (&old, &new)) in (start + 1..).zip(leaving.iter().zip(&entering)) {
-                crc = wanted.roller.roll(crc, old, new);
-                if wanted.has(crc) && !settled.contains(&crc) {
+                // In a run of one byte the CRC stands still, and is not looked up again.
+                let last = crc;
+                crc = wanted.roller.roll(last, old, new);
+                if crc != last && wanted.has(crc) && !settled.contains(&crc) {
                     return Ok(Some((offset, crc)));
                 }
             }

@@ -2,7 +2,7 @@
 //! comes out as its writer made it.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::vec::Vec;
 
 use super::patches::Patch;
@@ -36,9 +36,9 @@ impl Volumes {
         let damaged = Vec::from_iter(self.files.iter().filter(|volume| self.needs_healing(volume)));
         let mut accounted_for = BTreeSet::from_iter(self.recovery.keys().copied());
         let rewrite = |volume: &&Volume| {
-            let file = NewFile::through_links(volume.file.path(), Some(volume.file.attributes()?))?;
-            let mut new =
-                NewVolume::new(file.as_repair().with_backup(options.keeps_backup).among(damaged.len())?);
+            let keeps_backup = options.keeps_backup || (!volume.has_packets() && volume.file.len() > 0);
+            let file = NewFile::at(volume.file.path(), Some(volume.file.attributes()?))?;
+            let mut new = NewVolume::new(file.as_repair().with_backup(keeps_backup).among(damaged.len())?);
             self.rewrite(volume, &mut new, &mut accounted_for).map(|()| new)
         };
         let new = damaged.iter().map(rewrite).collect::<Result<Vec<_>, _>>()?;
@@ -61,6 +61,8 @@ impl Volumes {
 
     /// Those of which no copy is left, and which the files determine.
     fn renew_lost_packets(&mut self, files: &[InputFile]) -> Result<(), ProtectError> {
+        // Each slice is hashed with its padding.
+        let files = if self.has_room_for(1) { files } else { &[] };
         for (index, file) in files.iter().enumerate() {
             let (slice_len, mut was_lost) = (self.set.slice_len, false);
             let slices = &mut self.set.slices[self.set.members[index].slices.clone()];
@@ -73,7 +75,7 @@ impl Volumes {
             }
         }
         if !self.held.packets.values().any(|packet| Head::of(packet).is(CREATOR)) {
-            self.held.insert(&self.set.creator_packet())?;
+            self.held.insert(&self.set.creator_packet("Repaired by keyeq"))?;
         }
         Ok(())
     }
@@ -113,9 +115,8 @@ impl Volumes {
         }
         copy(new, done, old.file.len())?;
         if has_lost_packets {
-            for exponent in
-                self.believable(old.file.path()).filter(|&exponent| accounted_for.insert(exponent))
-            {
+            let promised = promised(old.file.path()).filter(|exponents| self.has_room_for(exponents.len()));
+            for exponent in promised.unwrap_or_default().filter(|&exponent| accounted_for.insert(exponent)) {
                 new.push_recovery(exponent, slice_len);
             }
             let mut lacking = self.held.packets.iter().filter(|(hash, _)| !hashes.contains(*hash));
@@ -124,12 +125,10 @@ impl Volumes {
         Ok(())
     }
 
-    /// The exponents in a volume's name, unless they would take far more room than all the set's files do.
-    fn believable(&self, path: &Path) -> std::ops::Range<usize> {
+    /// Whether so many slices are at most twice all the set's files. A name or a size that asks for more is not believed.
+    fn has_room_for(&self, slices: usize) -> bool {
         let room =
             self.files.iter().fold(self.set.total_len(), |sum, volume| sum.saturating_add(volume.file.len()));
-        promised(path)
-            .filter(|exponents| exponents.len() as u64 * self.set.slice_len / 2 <= room)
-            .unwrap_or_default()
+        slices as u64 * self.set.slice_len / 2 <= room
     }
 }

@@ -103,9 +103,17 @@ impl Volumes {
 }
 
 impl Volume {
-    /// Whether it may be rewritten or removed: it is named like the set, and has no other set's packets.
+    /// Whether it may be rewritten or removed: it is named like the set, and has no other set's packets. A link may
+    /// lead anywhere, so it is only read.
     pub fn is_wholly_of(&self, set: &Set) -> bool {
-        self.kinship != Kinship::Extra && self.contents.sets.keys().all(|id| *id == set.id)
+        self.kinship != Kinship::Extra
+            && self.contents.sets.keys().all(|id| *id == set.id)
+            && !self.file.path().is_symlink()
+    }
+
+    /// Whether it has anything that looks like a packet. If not, only its name says what it is.
+    pub fn has_packets(&self) -> bool {
+        !self.contents.sets.is_empty() || self.damaged_heads().next().is_some()
     }
 
     pub fn is_damaged(&self) -> bool {
@@ -121,10 +129,9 @@ impl Volume {
 
     /// By a packet; or by its name, if nothing in it tells.
     fn is_of(&self, id: &Digest) -> bool {
-        let is_mute = self.contents.sets.is_empty() && self.damaged_heads().next().is_none();
         self.contents.sets.contains_key(id)
             || self.damaged_heads().any(|head| resembles(&head.set, id))
-            || (is_mute && self.kinship <= Kinship::Volume)
+            || (!self.has_packets() && self.kinship <= Kinship::Volume)
     }
 
     fn damaged_heads(&self) -> impl Iterator<Item = Head> {

@@ -69,7 +69,8 @@ impl Args {
 
     fn purge(&self, report: &Par2Report) -> Result<(), ProtectError> {
         if self.purge {
-            commit(Vec::new(), &Vec::from_iter(report.volumes().iter().map(|volume| volume.path.clone())))?;
+            let volumes = report.volumes().iter().filter(|volume| volume.has_packets);
+            commit(Vec::new(), &Vec::from_iter(volumes.map(|volume| volume.path.clone())))?;
         }
         Ok(())
     }

@@ -69,6 +69,9 @@ pub fn of_member(file: &Par2File) -> Vec<String> {
     if let Some(excess @ 1..) = report.found_len().checked_sub(report.expected_len()) {
         lines.push(format!("a repair drops {}", count(excess, "byte")));
     }
+    if !file.is_protected && report.is_file_damaged() {
+        lines.push("the set has its hash, and no recovery data for it".into());
+    }
     if !file.found_in.is_empty() {
         let names = Vec::from_iter(file.found_in.iter().take(SHOWN).map(|path| to_text(path))).join(", ");
         let more = file.found_in.len().checked_sub(SHOWN).filter(|&more| more > 0);
@@ -110,9 +113,10 @@ pub fn of_set(report: &Par2Report, has_output: bool) -> Vec<String> {
                 "no file is in its place; if they are in another folder, --base or par2's -B names it".into(),
             );
         }
-        let is_written = report.files().iter().any(|file| file.report.condition() == Condition::Repaired);
+        let is_beyond_repair =
+            |file: &Par2File| file.is_protected && file.report.condition() == Condition::Unrepairable;
         let advice = "everything is as found; `keyeq repair -o OUT` salvages what can be mended";
-        lines.extend((!has_output && !is_written).then(|| advice.into()));
+        lines.extend((!has_output && report.files().iter().any(is_beyond_repair)).then(|| advice.into()));
     } else if slices.damaged > 0 {
         let beyond = "beyond whole slices: the errors were located inside them";
         lines.extend(report.is_beyond_whole_slices().then(|| beyond.into()));
