@@ -315,6 +315,30 @@ fn without_threads_the_work_is_still_done() {
 }
 
 #[test]
+fn in_a_par2_set_only_the_mediums_errors_are_damage() {
+    let (folder, bytes) = (Folder::new(), random(1_000_000));
+    folder.write("data", &bytes);
+    let bad_sector = |name: &str| format!("FAIL_READ={name} {EIO} 50000 50001");
+    folder.run_under(&bad_sector("data"), "par2 create data").exits(6).says("cannot read data");
+    folder.run("par2 create -s20000 -c3 -n1 data").exits(0);
+    for name in ["data", "data.vol0+3.par2"] {
+        for (failure, cause) in
+            hiccups(name).filter(|(failure, _)| name == "data" || !failure.contains("STAT"))
+        {
+            folder.run_under(&failure, "repair data.par2").exits(2).says(cause);
+        }
+    }
+    assert_eq!(folder.names("."), ["data", "data.par2", "data.vol0+3.par2"]);
+
+    let report = folder.run_under(&bad_sector("data"), "repair data.par2 -o copy --json").exits(0).json();
+    assert_eq!(report["files"][0]["unreadable"], json!([[49_152, 53_248]]));
+    assert!(folder.read("copy") == bytes);
+    let volume = folder.read("data.vol0+3.par2");
+    folder.run_under(&bad_sector("data.vol0+3.par2"), "repair data.par2").exits(0).prints("I/O errors");
+    assert!(folder.read("data.vol0+3.par2") == volume);
+}
+
+#[test]
 fn the_memory_limits_hold_at_64_threads() {
     // Enough to fill a window of every shard.
     const LEN: usize = 128 << 20;

@@ -234,3 +234,13 @@ fn a_mapfile_helps_a_sidecar_too() {
     assert!(folder.read("data") == sound);
     folder.run("verify data --bad-sectors map").exits(0);
 }
+
+#[test]
+fn a_burst_amid_rot_in_every_file_is_learned_from_the_columns_before() {
+    let folder = protected(&[("data", 8 << 20)], "");
+    let sound = snapshot(&folder);
+    folder.spoil("data", 1 << 20..(1 << 20) + (8 << 20) / 50);
+    volumes_in(&folder).iter().map(String::as_str).chain(["data"]).for_each(|name| rot(&folder, name, 4000));
+    folder.run("repair set.par2").exits(0);
+    assert_eq!(snapshot(&folder), sound);
+}

@@ -3,7 +3,7 @@
 //! The positions are the suspects: the slices that fail their checksums. A window of syndromes from exponent e is
 //! those of a GRS code with locators c_i, for the errors c_i^e·E_i. The other syndromes then confirm the answer.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::{vec, vec::Vec};
@@ -88,7 +88,12 @@ impl ColumnCode {
 
     /// One for each thread.
     pub fn decoder(&self) -> ColumnDecoder<'_> {
-        ColumnDecoder { code: self, spaces: BTreeMap::new(), search: RootSearch::new(&self.powers) }
+        ColumnDecoder {
+            code: self,
+            spaces: BTreeMap::new(),
+            search: RootSearch::new(&self.powers),
+            recent: Default::default(),
+        }
     }
 
     /// Holds `errors` against the checks outside `explained`. `margin` is what it took to find them.
@@ -159,10 +164,12 @@ pub struct ColumnDecoder<'a> {
     /// By the length of the window.
     spaces: BTreeMap<usize, Workspace<u16>>,
     search: RootSearch<'a>,
+    /// The positions that were wrong in each of the last two columns that decoded.
+    recent: [Vec<usize>; 2],
 }
 
 impl ColumnDecoder<'_> {
-    /// `syndromes` has one for each check. Two more guesses at erasures are asked for only if need be: all the
+    /// `syndromes` has one for each check. Two more guesses at erasures are asked for if need be: all the
     /// positions that can still be wrong, and those that read as zero, which is how rescue tools fill bad sectors.
     pub fn decode(
         &mut self,
@@ -183,10 +190,24 @@ impl ColumnDecoder<'_> {
                 located = self.with_erasures(syndromes, &remaining).or(located);
             }
         }
-        located.or_else(|| {
-            let blanks = Some(blanks()).filter(|blanks| *blanks != clues.holes)?;
-            self.by_key_equation(syndromes, &blanks)
-        })
+        let solution = located
+            .or_else(|| self.by_guess(syndromes, self.wrong_throughout(&clues.holes), clues))
+            .or_else(|| self.by_guess(syndromes, blanks(), clues))?;
+        self.recent.swap(0, 1);
+        self.recent[0].clear();
+        self.recent[0].extend(solution.errors.iter().map(|&(position, _)| position));
+        Some(solution)
+    }
+
+    /// The holes, and what the columns before show to be a burst.
+    fn wrong_throughout(&self, holes: &[usize]) -> Vec<usize> {
+        let [last, earlier] = &self.recent;
+        let in_both = last.iter().filter(|position| earlier.binary_search(position).is_ok());
+        BTreeSet::from_iter(in_both.chain(holes).copied()).into_iter().collect()
+    }
+
+    fn by_guess(&mut self, syndromes: &[u16], erasures: Vec<usize>, clues: &Clues) -> Option<Solution> {
+        (erasures != clues.holes).then(|| self.by_key_equation(syndromes, &erasures))?
     }
 
     fn with_erasures(&mut self, syndromes: &[u16], erasures: &[usize]) -> Option<Solution> {
