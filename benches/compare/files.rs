@@ -100,6 +100,11 @@ fn compare_way(table: &mut Table, way: &Way) {
         || protect(&[way.made], KEYEQ, way.protect),
         || protect(&["file.par2", "file.vol"], par2, &format!("create -q {} file", way.options)),
     );
+    // Beside the peer's, our volumes would be read as more of the same set.
+    let ours = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name());
+    let ours = Vec::from_iter(ours.filter(|name| name.to_string_lossy().starts_with("ours")));
+    fs::create_dir(folder.join("apart")).unwrap();
+    ours.iter().for_each(|name| fs::rename(folder.join(name), folder.join("apart").join(name)).unwrap());
     table.compare(
         row("verify"),
         &hash,
@@ -125,6 +130,6 @@ fn compare_way(table: &mut Table, way: &Way) {
             || repair(&rotten, KEYEQ, way.repair),
             peers_repair,
         );
-        assert_eq!(repair(&burst, par2, "repair -q ours.par2").0, hash);
+        assert_eq!(repair(&burst, par2, "repair -q -B. apart/ours.par2").0, hash);
     }
 }
