@@ -132,6 +132,14 @@ fn a_tiny_set_that_claims_a_huge_file_gets_no_work() {
     edit(&folder, "data", |bytes| bytes[0] ^= 1);
     folder.run("repair set.par2").exits(0);
     assert!(folder.read("set.vol1+30000.par2").len() < 1000);
+
+    // Not even beside a huge file that is only checksummed.
+    let set = forged(1 << 16, &[(b"small", 1), (b"huge", 1 << 60)], b"x");
+    let folder = given(&rewritten(&set, "Main", |body| body[8] = 1));
+    folder.write("base/small", "x");
+    folder.write("base/set.vol0+100.par2", "");
+    folder.run("repair base/set.par2").exits(1);
+    assert!((1..1000).contains(&folder.read("base/set.vol0+100.par2").len()));
 }
 
 #[test]

@@ -127,8 +127,9 @@ impl Volumes {
 
     /// Whether so many slices are at most twice all the set's files. A name or a size that asks for more is not believed.
     fn has_room_for(&self, slices: usize) -> bool {
-        let room =
-            self.files.iter().fold(self.set.total_len(), |sum, volume| sum.saturating_add(volume.file.len()));
+        // Only the protected files are known to be there.
+        let data = self.set.slices.iter().map(|slice| slice.len);
+        let room: u64 = data.chain(self.files.iter().map(|volume| volume.file.len())).sum();
         slices as u64 * self.set.slice_len / 2 <= room
     }
 }
