@@ -33,4 +33,4 @@ pub use partial::halt;
 pub use positioned::{ReadAt, WriteAt};
 pub use sealing::seal_all;
 pub(crate) use sectors::join_adjacent;
-pub use sync::create_folder;
+pub use sync::{create_folder, missing_folders};

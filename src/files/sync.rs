@@ -32,10 +32,14 @@ pub fn sync_folder(folder: &Path) -> io::Result<()> {
     }
 }
 
+/// `folder` and those that lead to it, as far as they do not exist. The innermost comes first.
+pub fn missing_folders(folder: &Path) -> Vec<&Path> {
+    folder.ancestors().take_while(|path| !path.as_os_str().is_empty() && !path.exists()).collect()
+}
+
 /// Makes `folder` and any that lead to it, so that they last.
 pub fn create_folder(folder: &Path) -> io::Result<()> {
-    let is_new = |path: &&Path| !path.as_os_str().is_empty() && !path.exists();
-    let new = Vec::from_iter(folder.ancestors().take_while(is_new));
+    let new = missing_folders(folder);
     std::fs::create_dir_all(folder)?;
     new.into_iter().try_for_each(|made| sync_folder(folder_of(made)))
 }

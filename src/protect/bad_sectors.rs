@@ -9,6 +9,7 @@ use std::{io::Read, vec::Vec};
 use thiserror::Error;
 
 use super::ProtectError;
+use super::report::unite;
 use crate::files::cannot;
 use crate::text::{lines_of, tokens};
 
@@ -43,15 +44,8 @@ pub struct MapfileError {
 impl BadSectors {
     /// Byte offsets, in any order.
     pub fn from_ranges(ranges: impl IntoIterator<Item = Range<u64>>) -> Self {
-        let mut ranges = Vec::from_iter(ranges.into_iter().filter(|range| !range.is_empty()));
-        ranges.sort_unstable_by_key(|range| range.start);
-        ranges.dedup_by(|next, last| {
-            let touches = next.start <= last.end;
-            if touches {
-                last.end = last.end.max(next.end);
-            }
-            touches
-        });
+        let mut ranges = Vec::from_iter(ranges);
+        unite(&mut ranges);
         Self { ranges: ranges.into(), origin: None }
     }
 

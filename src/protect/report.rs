@@ -110,10 +110,19 @@ pub struct Protection {
 
 /// Sorts `ranges`, and joins those that are close.
 pub(super) fn merge(ranges: &mut Vec<Range<u64>>) {
+    merge_closer_than(MERGE_GAP, ranges);
+}
+
+/// Sorts `ranges`, and joins those that touch or overlap.
+pub(super) fn unite(ranges: &mut Vec<Range<u64>>) {
+    merge_closer_than(1, ranges);
+}
+
+fn merge_closer_than(gap: u64, ranges: &mut Vec<Range<u64>>) {
     ranges.retain(|range| !range.is_empty());
     ranges.sort_unstable_by_key(|range| range.start);
     ranges.dedup_by(|next, last| {
-        let is_close = next.start < last.end + MERGE_GAP;
+        let is_close = next.start.saturating_sub(last.end) < gap;
         if is_close {
             last.end = last.end.max(next.end);
         }

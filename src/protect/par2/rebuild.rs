@@ -12,7 +12,7 @@ use super::reading::md5_of;
 use super::survey::Survey;
 use super::volumes::Volumes;
 use crate::files::names::folder_of;
-use crate::files::{Attributes, FileError, NewFile, ReadAt, cannot, create_folder};
+use crate::files::{Attributes, FileError, NewFile, ReadAt, cannot, create_folder, missing_folders};
 use crate::protect::{Condition, ProtectError};
 
 pub struct Rebuild<'a> {
@@ -112,9 +112,7 @@ pub struct NewFolders(Vec<PathBuf>);
 impl NewFolders {
     pub fn make_for(&mut self, file: &Path) -> Result<(), FileError> {
         let folder = folder_of(file);
-        let is_new = |path: &&Path| !path.as_os_str().is_empty() && !path.exists();
-        let new = Vec::from_iter(folder.ancestors().take_while(is_new));
-        self.0.extend(new.iter().rev().map(|path| path.to_path_buf()));
+        self.0.extend(missing_folders(folder).into_iter().rev().map(Path::to_path_buf));
         create_folder(folder).map_err(cannot("make the folder", folder))
     }
 }

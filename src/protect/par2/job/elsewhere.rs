@@ -1,6 +1,5 @@
 //! A repair into another place, which salvages what it can.
 
-use std::collections::HashSet;
 use std::io::ErrorKind::BrokenPipe;
 use std::path::Path;
 use std::{format, vec, vec::Vec};
@@ -30,8 +29,7 @@ impl Par2Job {
             return Err(Par2Error::Parameter { problem }.into());
         }
         let places = if is_one_file { vec![output.into()] } else { Base::new(output)?.places(set)? };
-        let inputs = survey.inputs.iter().chain(volumes.files.iter().map(|volume| &volume.file));
-        let inputs = HashSet::<Identity>::from_iter(inputs.filter_map(|file| Identity::of(file.path())));
+        let inputs = volumes.identities_with(&survey.inputs);
         if let Some(place) =
             places.iter().find(|place| Identity::of(place).is_some_and(|identity| inputs.contains(&identity)))
         {

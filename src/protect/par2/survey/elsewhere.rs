@@ -1,9 +1,9 @@
 //! Files under other names, and slices in other places.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::{fs, vec::Vec};
+use std::{fs, vec, vec::Vec};
 
 use super::rolling::{Pace, Stretch};
 use super::{Finding, Survey};
@@ -14,6 +14,7 @@ use crate::protect::par2::format::names::Base;
 use crate::protect::par2::job::Options;
 use crate::protect::par2::reading::{head_md5, md5_of};
 use crate::protect::par2::volumes::Volumes;
+use crate::protect::report::unite;
 
 impl Survey<'_> {
     /// Searches the damaged files and the extra ones. If a file seems to have gone, it searches the strangers too: the
@@ -24,8 +25,7 @@ impl Survey<'_> {
         base: &Base,
         options: &Options,
     ) -> Result<(), FileError> {
-        let known = self.inputs.iter().chain(volumes.files.iter().map(|volume| &volume.file));
-        let mut seen = HashSet::<Identity>::from_iter(known.filter_map(|file| Identity::of(file.path())));
+        let mut seen = volumes.identities_with(&self.inputs);
         let mut is_new = |path: &&PathBuf| {
             path.is_file() && Identity::of(path).is_some_and(|identity| seen.insert(identity))
         };
@@ -58,8 +58,11 @@ impl Survey<'_> {
             self.search(&self.unexplained(&related, u64::MAX), Pace::Skipping, options)?;
         }
         if self.suspects().len() > recovery {
-            let mut skipped = self.explained();
-            skipped.retain(|(input, _)| !whole.contains(input));
+            let explained =
+                self.explained().into_iter().enumerate().filter(|(input, _)| !whole.contains(input));
+            let stretches =
+                |(input, ranges): (usize, Vec<_>)| ranges.into_iter().map(move |bytes| (input, bytes));
+            let skipped = Vec::from_iter(explained.flat_map(stretches));
             self.search(&skipped, Pace::Thorough, options)?;
         }
         self.follow_neighbours()?;
@@ -122,24 +125,16 @@ impl Survey<'_> {
         Ok(())
     }
 
-    /// What sound slices account for, in order.
-    fn explained(&self) -> Vec<Stretch> {
+    /// What sound slices account for in each input, in order.
+    fn explained(&self) -> Vec<Vec<Range<u64>>> {
         let sound =
             self.findings.iter().filter(|finding| finding.is_sound()).filter_map(|finding| finding.spot());
-        let mut stretches = Vec::from_iter(
-            sound
-                .chain(self.sightings.iter().copied())
-                .map(|spot| (spot.input, spot.offset..spot.offset + spot.len)),
-        );
-        stretches.sort_unstable_by_key(|(input, bytes)| (*input, bytes.start));
-        stretches.dedup_by(|(input, next), (last_input, last)| {
-            let touches = input == last_input && next.start <= last.end;
-            if touches {
-                last.end = last.end.max(next.end);
-            }
-            touches
-        });
-        stretches
+        let mut explained = vec![Vec::new(); self.inputs.len()];
+        for spot in sound.chain(self.sightings.iter().copied()) {
+            explained[spot.input].push(spot.offset..spot.offset + spot.len);
+        }
+        explained.iter_mut().for_each(unite);
+        explained
     }
 
     /// The rest of the first `len` bytes of each of `inputs`.
@@ -147,9 +142,7 @@ impl Survey<'_> {
         let (explained, mut gaps) = (self.explained(), Vec::new());
         for &input in inputs {
             let (end, mut start) = (self.inputs[input].len().min(len), 0);
-            let later = explained[explained.partition_point(|(other, _)| *other < input)..].iter();
-            let own = later.take_while(|(other, _)| *other == input).map(|(_, bytes)| bytes.clone());
-            for sound in own.chain(Some(end..end)) {
+            for sound in explained[input].iter().chain([&(end..end)]) {
                 gaps.extend(Some((input, start..sound.start.min(end))).filter(|(_, gap)| !gap.is_empty()));
                 start = sound.end;
             }

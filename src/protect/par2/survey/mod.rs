@@ -128,9 +128,7 @@ impl<'a> Survey<'a> {
         base: &Base,
         options: &Options,
     ) -> Result<(), ProtectError> {
-        let volumes = HashSet::<Identity>::from_iter(
-            volumes.files.iter().filter_map(|volume| Identity::of(volume.file.path())),
-        );
+        let volumes = volumes.identities_with(&[]);
         for place in base.places(self.set)? {
             if Identity::of(&place).is_some_and(|identity| volumes.contains(&identity)) {
                 return Err(Par2Error::unsafe_name(&place, "it is one of the set's own .par2 files").into());

@@ -87,6 +87,12 @@ impl Volumes {
         Ok(Self { recovery: best_copies(&files, &set), set, files, foreign, held })
     }
 
+    /// Of the volumes, and of `others`.
+    pub fn identities_with(&self, others: &[InputFile]) -> HashSet<Identity> {
+        let files = self.files.iter().map(|volume| &volume.file).chain(others);
+        files.filter_map(|file| Identity::of(file.path())).collect()
+    }
+
     /// By ascending exponent.
     pub fn checks(&self) -> Vec<Check> {
         self.recovery.iter().map(|(&exponent, copy)| Check { exponent, is_sound: copy.is_sound }).collect()
