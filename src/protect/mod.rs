@@ -23,8 +23,11 @@
 
 // Each way to guard files has a folder here, over the one layer `crate::files`.
 mod bad_sectors;
+mod blocks;
 mod condition;
 mod error;
+mod framing;
+mod meter;
 pub mod par2;
 mod report;
 mod rolling;

@@ -29,7 +29,6 @@ mod encode;
 mod error;
 mod format;
 mod job;
-mod meter;
 mod reading;
 mod rebuild;
 mod report;
@@ -37,8 +36,8 @@ mod survey;
 mod volumes;
 mod window;
 
+pub use super::meter::Progress;
 pub use create::{Creation, Par2Creator, Redundancy, Slicing, VolumeSizes};
 pub use error::Par2Error;
 pub use job::Par2Job;
-pub use meter::Progress;
 pub use report::{Par2File, Par2Report, Par2Volume, SliceCounts};

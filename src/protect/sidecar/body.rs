@@ -1,64 +1,12 @@
 //! Where things lie in a sidecar. See docs/sidecar-format.md.
 //!
-//! The *body* is the parity with the checksum table set in at its thirds. The sidecar is the body
-//! with the header set in at 0, at each power of two from 512, and at the end.
+//! Its body is the parity, with the checksum table set in at its thirds.
 
-use std::io;
-use std::ops::Range;
 use std::vec::Vec;
 
-use super::header::{HEADER_LEN, Shape};
-use super::{ReadAt, WriteAt};
-
-const HEADER: u64 = HEADER_LEN as u64;
-
-/// Part of a buffer, and the offset in storage that it stands for.
-pub type Piece = (Range<usize>, u64);
-
-/// Fills each piece of `buffer`, and returns the holes.
-pub fn gather(
-    source: &dyn ReadAt,
-    buffer: &mut [u8],
-    pieces: impl IntoIterator<Item = Piece>,
-) -> io::Result<Vec<Range<usize>>> {
-    let mut holes = Vec::new();
-    for (range, offset) in pieces {
-        let found = source.try_salvage_at(&mut buffer[range.clone()], offset)?;
-        holes.extend(found.into_iter().map(|hole| range.start + hole.start..range.start + hole.end));
-    }
-    Ok(holes)
-}
-
-pub fn scatter(sink: &dyn WriteAt, bytes: &[u8], pieces: Vec<Piece>) -> io::Result<()> {
-    pieces.into_iter().try_for_each(|(range, offset)| sink.write_at(&bytes[range], offset))
-}
-
-/// Where a header can stand, other than at the end.
-pub fn header_slots() -> impl Iterator<Item = u64> {
-    [0].into_iter().chain((9..63).map(|power| 1 << power))
-}
-
-/// The body between one header and the next, and where it starts in the sidecar.
-fn segments() -> impl Iterator<Item = (Range<u64>, u64)> {
-    let bounds = header_slots().zip(header_slots().skip(1));
-    (1..).zip(bounds).map(|(headers, (slot, next))| {
-        (slot + HEADER - headers * HEADER..next - headers * HEADER, slot + HEADER)
-    })
-}
-
-/// The pieces of `range` of a buffer, which holds the body from `from` on.
-fn place(range: Range<usize>, from: u64) -> impl Iterator<Item = Piece> {
-    let to = from + range.len() as u64;
-    segments().take_while(move |(body, _)| body.start < to).filter(move |(body, _)| body.end > from).map(
-        move |(body, offset)| {
-            let (start, end) = (body.start.max(from), body.end.min(to));
-            (
-                range.start + (start - from) as usize..range.start + (end - from) as usize,
-                offset + start - body.start,
-            )
-        },
-    )
-}
+use super::header::Shape;
+use crate::protect::blocks::Piece;
+use crate::protect::framing::{framed_len, place};
 
 impl Shape {
     pub fn table_len(&self) -> usize {
@@ -70,20 +18,12 @@ impl Shape {
         [1, 2, 3].map(|third| self.offset(third * self.parity * self.rows() / 3))
     }
 
-    fn body_len(&self) -> u64 {
+    pub fn body_len(&self) -> u64 {
         self.thirds()[2] + 2 * self.table_len() as u64
     }
 
-    pub fn header_offsets(&self) -> Vec<u64> {
-        let len = self.body_len();
-        let mut offsets: Vec<u64> =
-            segments().take_while(|(body, _)| body.start < len).map(|(_, offset)| offset - HEADER).collect();
-        offsets.push(len + offsets.len() as u64 * HEADER);
-        offsets
-    }
-
     pub fn sidecar_len(&self) -> u64 {
-        self.body_len() + self.header_offsets().len() as u64 * HEADER
+        framed_len(self.body_len())
     }
 
     /// `len` bytes of copy 0 or 1 of the table, from byte `from` on.

@@ -4,10 +4,9 @@ use std::{vec, vec::Vec};
 
 use rayon::prelude::*;
 
-use super::body::scatter;
 use super::header::{Header, Shape};
-use super::scan::{Scan, scan};
 use super::{ProtectError, ReadAt, WriteAt};
+use crate::protect::blocks::{Scan, scan_whole, scatter};
 
 /// Keeps the shards of a window out of each other's cache sets.
 pub const STAGGER: usize = 320;
@@ -16,14 +15,7 @@ const SLICE: usize = 32 << 10;
 
 /// The first pass over a file that must be wholly readable.
 pub fn survey(file: &dyn ReadAt, shape: &Shape) -> Result<Scan, ProtectError> {
-    let scan = scan(file, shape.file_len, shape).map_err(ProtectError::Read)?;
-    let Some(hole) = scan.unreadable.first() else { return Ok(scan) };
-    // Either the medium fails there, or the file has been cut short.
-    let mut again = vec![0; (hole.end - hole.start).min(1 << 16) as usize];
-    match file.fill_at(&mut again, hole.start) {
-        Err(cause) if cause.kind() != std::io::ErrorKind::UnexpectedEof => Err(ProtectError::Read(cause)),
-        _ => Err(ProtectError::Changed),
-    }
+    Ok(scan_whole(file, shape.file())?.padded_to(shape.data_blocks(), shape.block_len))
 }
 
 /// The second pass. `checksums` are the first one's, and every block must still have its own.
@@ -43,7 +35,7 @@ pub fn write(
         let mut shards: Vec<&mut [u8]> = window.chunks_mut(stride).map(|shard| &mut shard[..len]).collect();
         shards[..shape.data].par_iter_mut().enumerate().try_for_each(|(shard, bytes)| {
             let block = shard * rows + first_row;
-            let (present, padding) = bytes.split_at_mut(shape.unpadded(block, len));
+            let (present, padding) = bytes.split_at_mut(shape.file().unpadded(block, len));
             padding.fill(0);
             match file.fill_at(present, shape.offset(block)) {
                 Err(cause) if cause.kind() != std::io::ErrorKind::UnexpectedEof => {
@@ -78,11 +70,8 @@ pub fn write(
         written.map_err(ProtectError::Write)?;
     }
     let table: Vec<u8> = checksums.iter().flat_map(|sum| sum.to_le_bytes()).collect();
-    let header = header.to_bytes();
     (0..2)
         .try_for_each(|copy| scatter(sidecar, &table, shape.table_pieces(copy, 0, table.len())))
-        .and_then(|()| {
-            shape.header_offsets().into_iter().try_for_each(|offset| sidecar.write_at(&header, offset))
-        })
+        .and_then(|()| header.fields().write(sidecar, shape.body_len()))
         .map_err(ProtectError::Write)
 }

@@ -6,16 +6,15 @@ use std::{io, vec, vec::Vec};
 use rayon::prelude::*;
 
 use super::create::STAGGER;
-use super::header::{Header, Shape};
+use super::header::Header;
 use super::overlay::Overlay;
 use super::reader::Sidecar;
-use super::realign::{Aligned, realign};
 use super::row::Row;
-use super::scan::scan;
 use super::{Condition, FileReport, ProtectError, ReadAt, WriteAt};
 use crate::Solver;
 use crate::files::FileNotes;
 use crate::protect::BadSectors;
+use crate::protect::blocks::{Aligned, Blocks, realign, scan};
 use crate::protect::report::merge;
 use crate::shards::ShardCode;
 
@@ -61,19 +60,22 @@ impl<'a> Diagnosis<'a> {
         let size = file.size().map_err(ProtectError::Read)?;
         let sidecar = Sidecar::open(sidecar, size)?;
         let Header { shape, hash, .. } = sidecar.header;
-        let found = scan(file, size.min(shape.file_len), &shape).map_err(ProtectError::Read)?;
+        let present = Blocks { file_len: size.min(shape.file_len), ..shape.file() };
+        let found =
+            scan(file, present).map_err(ProtectError::Read)?.padded_to(shape.data_blocks(), shape.block_len);
         let is_whole = found.hash == hash;
         let file_damaged = size != shape.file_len || !is_whole || !found.unreadable.is_empty();
         let (parity_flags, is_sound) = sidecar.scan().map_err(ProtectError::Read)?;
         let is_flagged =
-            |(block, &sum)| !is_whole && block < shape.file_blocks() && !sidecar.accepts(block, sum);
+            |(block, &sum)| !is_whole && block < shape.file().count() && !sidecar.accepts(block, sum);
         let mut flagged: Vec<bool> =
             found.checksums.iter().enumerate().map(is_flagged).chain(parity_flags).collect();
-        let file = realign(file, size, &sidecar, &mut flagged).map_err(ProtectError::Read)?;
+        let tables = sidecar.tables.each_ref().map(Vec::as_slice);
+        let file = realign(file, size, shape.file(), &tables, &mut flagged).map_err(ProtectError::Read)?;
 
         let of_zeros = crc32fast::hash(&vec![0; shape.block_len]);
         let is_recognised =
-            (0..shape.file_blocks()).any(|block| !flagged[block] && !sidecar.accepts(block, of_zeros));
+            (0..shape.file().count()).any(|block| !flagged[block] && !sidecar.accepts(block, of_zeros));
         let has_its_name = name_checksum
             .filter(|_| sidecar.header.name_checksum != 0)
             .map(|now| now == sidecar.header.name_checksum);
@@ -90,7 +92,7 @@ impl<'a> Diagnosis<'a> {
             file_damaged,
             sidecar_damaged,
             damaged: found.unreadable.clone(),
-            moved: ranges_of(&shape, |block| file.shift(block) != 0 && !flagged[block]),
+            moved: shape.file().ranges_of(|block| file.shift(block) != 0 && !flagged[block]),
             untrusted: Vec::new(),
             parity: shape.parity,
             parity_used: if file_damaged || is_sound {
@@ -139,7 +141,7 @@ impl<'a> Diagnosis<'a> {
         let shape = self.sidecar.header.shape;
         let copy = |buffer: &mut Vec<u8>, piece: usize| {
             let block = piece * (COPY_LEN / shape.block_len);
-            buffer.resize(shape.unpadded(block, COPY_LEN), 0);
+            buffer.resize(shape.file().unpadded(block, COPY_LEN), 0);
             self.file.read(block, buffer).map_err(ProtectError::Read)?;
             output.write_at(buffer, shape.offset(block)).map_err(ProtectError::Write)
         };
@@ -163,7 +165,8 @@ impl<'a> Diagnosis<'a> {
             if !is_complete() {
                 return Ok((report, false));
             }
-            let result = scan(output, shape.file_len, &shape).map_err(ProtectError::Read)?;
+            let result = scan(output, shape.file()).map_err(ProtectError::Read)?;
+            let result = result.padded_to(shape.data_blocks(), shape.block_len);
             if result.hash == hash {
                 report.sidecar_damaged |= !self.sidecar.tables[0].starts_with(&result.checksums);
                 report.untrusted.clear();
@@ -179,7 +182,7 @@ impl<'a> Diagnosis<'a> {
             if every_row || report.condition != Condition::Repairable {
                 give_up(
                     &mut report,
-                    ranges_of(&shape, |block| !self.sidecar.accepts(block, result.checksums[block])),
+                    shape.file().ranges_of(|block| !self.sidecar.accepts(block, result.checksums[block])),
                 );
                 return Ok((report, false));
             }
@@ -187,13 +190,13 @@ impl<'a> Diagnosis<'a> {
         }
     }
 
-    /// Decodes the rows with a flagged data block, or every row, and writes what changes to `output`.
     fn is_listed(&self, block: usize) -> bool {
-        let shape = &self.file.shape;
+        let shape = &self.sidecar.header.shape;
         let start = shape.offset(block).saturating_add_signed(self.file.shift(block));
-        block < shape.file_blocks() && self.listed.within(start..start + shape.offset(1)).next().is_some()
+        block < shape.file().count() && self.listed.within(start..start + shape.offset(1)).next().is_some()
     }
 
+    /// Decodes the rows with a flagged data block, or every row, and writes what changes to `output`.
     fn mend_rows(&self, every_row: bool, output: Option<&dyn WriteAt>) -> Result<FileReport, ProtectError> {
         let shape = &self.sidecar.header.shape;
         let (rows, block_len) = (shape.rows(), shape.block_len);
@@ -275,7 +278,7 @@ impl<'a> Diagnosis<'a> {
         let Some(mended) = row.mend() else {
             let blocks = (0..shape.data).map(|shard| row.block(shard)).filter(|&block| self.flagged[block]);
             return Ok(Outcome {
-                damaged: blocks.map(|block| range_of(shape, block)).collect(),
+                damaged: blocks.map(|block| shape.file().range_of(block)).collect(),
                 ..Outcome::default()
             });
         };
@@ -283,7 +286,7 @@ impl<'a> Diagnosis<'a> {
             Outcome { parity_used: Some(mended.parity_used), joint: mended.joint, ..Outcome::default() };
         for (shard, new) in mended.bytes.chunks(shape.block_len).take(shape.data).enumerate() {
             let (block, old) = (row.block(shard), row.blocks[shard]);
-            let (new, offset) = (&new[..shape.unpadded(block, new.len())], shape.offset(block));
+            let (new, offset) = (&new[..shape.file().unpadded(block, new.len())], shape.offset(block));
             if let Some(span) = crate::shards::changed_span(&old[..new.len()], new) {
                 outcome.damaged.push(offset + span.start as u64..offset + span.end as u64);
                 let changed =
@@ -311,17 +314,4 @@ fn give_up(report: &mut FileReport, untrusted: Vec<Range<u64>>) {
     if report.condition != Condition::Unrelated {
         report.condition = Condition::Unrepairable;
     }
-}
-
-fn range_of(shape: &Shape, block: usize) -> Range<u64> {
-    shape.offset(block)..shape.offset(block + 1).min(shape.file_len)
-}
-
-fn ranges_of(shape: &Shape, is_wanted: impl Fn(usize) -> bool) -> Vec<Range<u64>> {
-    let mut ranges = (0..shape.file_blocks())
-        .filter(|&block| is_wanted(block))
-        .map(|block| range_of(shape, block))
-        .collect();
-    merge(&mut ranges);
-    ranges
 }

@@ -1,16 +1,12 @@
 //! The sidecar's header, and the shape of the code that it describes. See docs/sidecar-format.md.
 
-use std::vec::Vec;
-
-use super::ProtectError;
-use crate::ReedSolomon;
+use super::{ProtectError, ReadAt};
+use crate::protect::blocks::Blocks;
+use crate::protect::framing::{Fields, NoHeader};
 use crate::shards::ShardCode;
 
 const MAGIC: &[u8; 8] = b"\x89keyeq\r\n";
 const VERSION: u16 = 1;
-const FIELDS_LEN: usize = 64;
-/// The fields and their own parity.
-pub const HEADER_LEN: usize = 2 * FIELDS_LEN;
 
 const MAX_BLOCK_LEN: usize = 4096;
 const MIN_BLOCK_LEN: usize = 64;
@@ -85,9 +81,9 @@ impl Shape {
         self.data * self.rows()
     }
 
-    /// Data blocks that hold any of the file.
-    pub fn file_blocks(&self) -> usize {
-        self.file_len.div_ceil(self.block_len as u64) as usize
+    /// The data blocks that hold any of the file.
+    pub fn file(&self) -> Blocks {
+        Blocks { file_len: self.file_len, block_len: self.block_len }
     }
 
     pub fn blocks(&self) -> usize {
@@ -95,12 +91,7 @@ impl Shape {
     }
 
     pub fn offset(&self, block: usize) -> u64 {
-        block as u64 * self.block_len as u64
-    }
-
-    /// How many of the `len` bytes from data block `block` on are the file's, and not padding.
-    pub fn unpadded(&self, block: usize, len: usize) -> usize {
-        self.file_len.saturating_sub(self.offset(block)).min(len as u64) as usize
+        self.file().offset(block)
     }
 
     /// The rows that are read together: 384 KiB of each shard, worth a disk's seek.
@@ -122,60 +113,38 @@ pub struct Header {
     pub name_checksum: u32,
 }
 
-fn header_code() -> ReedSolomon {
-    ReedSolomon::new(HEADER_LEN, FIELDS_LEN).expect("the sizes fit GF(256)")
-}
-
 impl Header {
-    pub fn to_bytes(self) -> Vec<u8> {
+    pub fn fields(&self) -> Fields {
         let Shape { file_len, data, parity, block_len } = self.shape;
-        let counts = [data as u8, parity as u8, block_len.ilog2() as u8, 0, 0, 0];
-        let parts: [&[u8]; 6] = [
+        Fields::of(&[
             MAGIC,
             &VERSION.to_le_bytes(),
-            &counts,
+            &[data as u8, parity as u8, block_len.ilog2() as u8, 0, 0, 0],
             &file_len.to_le_bytes(),
             &self.hash,
             &self.name_checksum.to_le_bytes(),
-        ];
-        let mut fields = parts.concat();
-        fields.extend(crc32fast::hash(&fields).to_le_bytes());
-        header_code().encode(&fields).expect("the fields fill the message")
+        ])
     }
 
-    /// The header that most of the copies give, once each is mended.
-    pub fn elect(copies: &[[u8; HEADER_LEN]]) -> Result<Self, ProtectError> {
-        let mut decoder = header_code().decoder();
-        let mend = |mut copy: [u8; HEADER_LEN]| {
-            decoder.decode(&mut copy, &[]).ok()?;
-            (copy.starts_with(MAGIC) && copy[60..64] == crc32fast::hash(&copy[..60]).to_le_bytes())
-                .then_some(copy)
+    /// The one that most copies give.
+    pub fn read(storage: &dyn ReadAt) -> Result<Self, ProtectError> {
+        let fields = match Fields::elect(storage, MAGIC).map_err(ProtectError::Read)? {
+            Ok(fields) if fields.version() == VERSION => fields,
+            Ok(fields) => return Err(ProtectError::Version { version: fields.version() }),
+            Err(NoHeader { has_medium_failed: true }) => return Err(ProtectError::SidecarUnreadable),
+            Err(_) => return Err(ProtectError::NotASidecar),
         };
-        let sound: Vec<_> = copies.iter().copied().filter_map(mend).collect();
-        let elected =
-            sound.iter().rev().max_by_key(|copy| sound.iter().filter(|other| other == copy).count());
-        Self::parse(elected.ok_or(ProtectError::NotASidecar)?)
-    }
-
-    fn parse(bytes: &[u8; HEADER_LEN]) -> Result<Self, ProtectError> {
-        fn field<const LEN: usize>(bytes: &[u8], at: usize) -> [u8; LEN] {
-            core::array::from_fn(|i| bytes[at + i])
-        }
-        match u16::from_le_bytes(field(bytes, 8)) {
-            VERSION => {}
-            version => return Err(ProtectError::Version { version }),
-        }
-        let block_len = 1_usize.checked_shl(bytes[12].into()).unwrap_or(0);
+        let [data, parity, block_bits] = fields.get(10);
         let shape = Shape {
-            file_len: u64::from_le_bytes(field(bytes, 16)),
-            data: bytes[10].into(),
-            parity: bytes[11].into(),
-            block_len,
+            file_len: u64::from_le_bytes(fields.get(16)),
+            data: data.into(),
+            parity: parity.into(),
+            block_len: 1_usize.checked_shl(block_bits.into()).unwrap_or(0),
         };
         if !shape.is_valid() {
             return Err(ProtectError::Malformed { problem: "its header describes no valid code" });
         }
-        Ok(Self { shape, hash: field(bytes, 24), name_checksum: u32::from_le_bytes(field(bytes, 56)) })
+        Ok(Self { shape, hash: fields.get(24), name_checksum: u32::from_le_bytes(fields.get(56)) })
     }
 }
 

@@ -7,9 +7,7 @@ mod header;
 mod job;
 mod overlay;
 mod reader;
-mod realign;
 mod row;
-mod scan;
 pub mod storage;
 
 use super::{Condition, FileReport, ProtectError, Protection, ReadAt, WriteAt};

@@ -6,8 +6,8 @@ use std::ops::Range;
 use std::sync::{PoisonError, RwLock};
 use std::vec::Vec;
 
-use super::realign::Aligned;
 use super::{ReadAt, WriteAt};
+use crate::protect::blocks::Aligned;
 
 /// At most 32 MiB of mended blocks are kept.
 const MAX_BLOCKS: usize = 8192;
@@ -32,11 +32,11 @@ impl<'a> Overlay<'a> {
 
 impl ReadAt for Overlay<'_> {
     fn size(&self) -> io::Result<u64> {
-        Ok(self.file.shape.file_len)
+        Ok(self.file.blocks.file_len)
     }
 
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
-        self.file.read((offset / self.file.shape.block_len as u64) as usize, buffer)?;
+        self.file.read((offset / self.file.blocks.block_len as u64) as usize, buffer)?;
         let (mended, end) =
             (self.mended.read().unwrap_or_else(PoisonError::into_inner), offset + buffer.len() as u64);
         for (start, block) in mended.iter().flat_map(|mended| mended.range(offset..end)) {

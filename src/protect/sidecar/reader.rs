@@ -5,9 +5,9 @@ use std::{io, vec, vec::Vec};
 
 use rayon::prelude::*;
 
-use super::body::{gather, header_slots};
-use super::header::{HEADER_LEN, Header, Shape};
+use super::header::{Header, Shape};
 use super::{ProtectError, ReadAt};
+use crate::protect::blocks::gather;
 
 /// Blocks read at once.
 const PIECE_BLOCKS: usize = 128;
@@ -19,21 +19,6 @@ pub struct Sidecar<'a> {
     pub tables: [Vec<u32>; 2],
     /// Whether its length, headers and tables agree, and all of them could be read.
     is_consistent: bool,
-}
-
-/// The copies of the header at `offsets`, and whether the medium failed at any.
-fn headers_at(
-    storage: &dyn ReadAt,
-    offsets: impl IntoIterator<Item = u64>,
-) -> io::Result<(Vec<[u8; HEADER_LEN]>, bool)> {
-    let (size, mut copies, mut has_failed) = (storage.size()?, Vec::new(), false);
-    for offset in offsets {
-        let mut copy = [0; HEADER_LEN];
-        let holes = storage.try_salvage_at(&mut copy, offset)?;
-        has_failed |= holes.first().is_some_and(|hole| offset + (hole.start as u64) < size);
-        copies.push(copy);
-    }
-    Ok((copies, has_failed))
 }
 
 /// One copy of the table, and whether all of it could be read.
@@ -48,21 +33,10 @@ fn read_table(storage: &dyn ReadAt, shape: &Shape, copy: usize) -> io::Result<(V
     Ok((table, is_whole))
 }
 
-/// The header that most copies give.
-pub fn read_header(storage: &dyn ReadAt) -> Result<Header, ProtectError> {
-    let size = storage.size().map_err(ProtectError::Read)?;
-    let slots = header_slots().take_while(|&slot| slot < size).chain(size.checked_sub(HEADER_LEN as u64));
-    let (copies, has_failed) = headers_at(storage, slots).map_err(ProtectError::Read)?;
-    match Header::elect(&copies) {
-        Err(ProtectError::NotASidecar) if has_failed => Err(ProtectError::SidecarUnreadable),
-        elected => elected,
-    }
-}
-
 impl<'a> Sidecar<'a> {
     /// `file_size` is what the file has now. Memory is taken in proportion to the real sizes only.
     pub fn open(storage: &'a dyn ReadAt, file_size: u64) -> Result<Self, ProtectError> {
-        let (header, size) = (read_header(storage)?, storage.size().map_err(ProtectError::Read)?);
+        let (header, size) = (Header::read(storage)?, storage.size().map_err(ProtectError::Read)?);
         let shape = header.shape;
         if shape.table_len() as u64 > size.saturating_add(file_size / 256).max(1 << 16) {
             return Err(ProtectError::Malformed {
@@ -71,13 +45,10 @@ impl<'a> Sidecar<'a> {
         }
         let (first, is_first_whole) = read_table(storage, &shape, 0).map_err(ProtectError::Read)?;
         let (second, is_second_whole) = read_table(storage, &shape, 1).map_err(ProtectError::Read)?;
-        let (copies, _) = headers_at(storage, shape.header_offsets()).map_err(ProtectError::Read)?;
-        let expected = header.to_bytes();
-        let is_consistent = size == shape.sidecar_len()
-            && is_first_whole
+        let is_consistent = is_first_whole
             && is_second_whole
             && first == second
-            && copies.iter().all(|copy| copy[..] == expected);
+            && header.fields().are_written(storage, shape.body_len()).map_err(ProtectError::Read)?;
         Ok(Self { storage, header, tables: [first, second], is_consistent })
     }
 

@@ -12,7 +12,6 @@ use super::Par2Error;
 use super::format::names::Base;
 use super::format::set::{Member, Set};
 use super::job::Options;
-use super::meter::{Meter, Progress};
 use super::reading::head_md5;
 use super::volumes::siblings::has_suffix;
 use crate::files::names::with_suffix;
@@ -20,6 +19,7 @@ use crate::files::place::look_at_name;
 use crate::files::threads::within_memory_limit;
 use crate::files::{Attributes, InputFile, NewFile, cannot, commit, seal_all};
 use crate::protect::ProtectError;
+use crate::protect::meter::{Meter, Progress};
 pub use plan::{Redundancy, Slicing, VolumeSizes};
 use plan::{Shape, suffixes};
 

@@ -8,13 +8,13 @@ use std::{format, vec::Vec};
 
 use super::decode::Decoder;
 use super::format::names::Base;
-use super::meter::{Meter, Progress};
 use super::survey::{Proof, Survey};
 use super::volumes::{Volumes, siblings};
 use super::{Par2Error, Par2Report};
 use crate::Solver;
 use crate::files::names::folder_of;
 use crate::files::threads::within_memory_limit;
+use crate::protect::meter::{Meter, Progress};
 use crate::protect::{BadSectors, ProtectError};
 
 const DEFAULT_MEMORY: u64 = 256 << 20;

@@ -6,7 +6,7 @@ use crate::Solver;
 use crate::files::place::{backup_beside, look_at};
 use crate::files::{Attributes, InputFile, Progress, cannot};
 use crate::protect::sidecar::diagnosis::Diagnosis;
-use crate::protect::sidecar::reader::read_header;
+use crate::protect::sidecar::header::Header;
 use crate::protect::{Condition, FileReport, ProtectError, ReadAt};
 
 /// What a file that is gone counts as.
@@ -28,7 +28,7 @@ impl<'a> Inputs<'a> {
         };
         let mut file = InputFile::open_if_present(path)?.map(|file| file.with_progress(progress));
         if let Some(device) = file.as_mut().filter(|file| file.is_device()) {
-            device.expect_len(read_header(&sidecar)?.shape.file_len);
+            device.expect_len(Header::read(&sidecar)?.shape.file_len);
         }
         Ok(Self { path, file, sidecar })
     }

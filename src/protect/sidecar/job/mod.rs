@@ -8,7 +8,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::reader::read_header;
+use super::header::Header;
 use super::{FileReport, ProtectError, Protection};
 use crate::Solver;
 use crate::files::names::{is_leftover, with_suffix};
@@ -121,7 +121,7 @@ impl Job {
     pub fn has_sidecar(&self) -> bool {
         match InputFile::open_if_present(&self.sidecar) {
             Ok(None) => false,
-            Ok(Some(sidecar)) => !matches!(read_header(&sidecar), Err(ProtectError::NotASidecar)),
+            Ok(Some(sidecar)) => !matches!(Header::read(&sidecar), Err(ProtectError::NotASidecar)),
             Err(_) => true,
         }
     }

@@ -7,10 +7,10 @@ use super::{Job, SIDECAR_SUFFIX, refuse_as_output};
 use crate::files::names::{folder_of, is_too_long, with_suffix};
 use crate::files::place::{is_block_device, is_stream};
 use crate::files::{Attributes, FileNotes, InputFile, NewFile, commit, is_media_error};
+use crate::protect::blocks::Scan;
 use crate::protect::sidecar::create;
 use crate::protect::sidecar::header::{Header, Shape};
-use crate::protect::sidecar::reader::{Sidecar, read_header};
-use crate::protect::sidecar::scan::Scan;
+use crate::protect::sidecar::reader::Sidecar;
 use crate::protect::{ProtectError, Protection};
 
 const DEFAULT_PERCENT: f64 = 10.0;
@@ -72,7 +72,7 @@ impl Job {
         if let Some(percent) = self.percent {
             return Shape::choose(file_len, percent);
         }
-        let old = match old_sidecar.map(|old| read_header(old)) {
+        let old = match old_sidecar.map(|old| Header::read(old)) {
             Some(Err(error @ ProtectError::Read(_))) => return Err(self.locate(error, &self.sidecar)),
             Some(Ok(header)) => Some(header.shape),
             _ => None,

@@ -7,10 +7,8 @@
 use std::ops::Range;
 use std::{io, vec, vec::Vec};
 
-use super::ReadAt;
-use super::body::gather;
-use super::header::Shape;
-use super::reader::Sidecar;
+use super::{Blocks, gather};
+use crate::files::ReadAt;
 use crate::protect::rolling::Roller;
 
 /// A shift is given up after this many blocks in a row fail to match.
@@ -21,7 +19,7 @@ const CANDIDATES: usize = 16;
 /// The file, with its blocks where they belong.
 pub struct Aligned<'a> {
     pub file: &'a dyn ReadAt,
-    pub shape: Shape,
+    pub blocks: Blocks,
     /// How far after its place each block was found. Empty if none has moved.
     pub shifts: Vec<i64>,
 }
@@ -33,7 +31,7 @@ impl Aligned<'_> {
 
     /// Fills `buffer` from `first` on, padding included, and returns the holes.
     pub fn read(&self, first: usize, buffer: &mut [u8]) -> io::Result<Vec<Range<usize>>> {
-        let (len, block_len) = (self.shape.unpadded(first, buffer.len()), self.shape.block_len);
+        let (len, block_len) = (self.blocks.unpadded(first, buffer.len()), self.blocks.block_len);
         buffer[len..].fill(0);
         let mut pieces: Vec<(Range<usize>, u64)> = Vec::new();
         for (block, start) in (first..).zip((0..len).step_by(block_len)) {
@@ -41,27 +39,27 @@ impl Aligned<'_> {
             match pieces.last_mut() {
                 Some((range, _)) if self.shift(block) == self.shift(block - 1) => range.end = end,
                 _ => pieces
-                    .push((start..end, self.shape.offset(block).saturating_add_signed(self.shift(block)))),
+                    .push((start..end, self.blocks.offset(block).saturating_add_signed(self.shift(block)))),
             }
         }
         gather(self.file, buffer, pieces)
     }
 }
 
-/// Clears the flag of every block that is found elsewhere.
+/// Clears the flag of every block that is found elsewhere, with a checksum that one of the `tables` gives it.
 pub fn realign<'a>(
     file: &'a dyn ReadAt,
     size: u64,
-    sidecar: &Sidecar<'_>,
+    blocks: Blocks,
+    tables: &[&[u32]],
     flagged: &mut [bool],
 ) -> io::Result<Aligned<'a>> {
-    let shape = sidecar.header.shape;
-    let (count, block_len) = (shape.file_blocks(), shape.block_len as u64);
-    let gaps = unexplained(&flagged[..count], &shape, size);
+    let (count, block_len) = (blocks.count(), blocks.block_len as u64);
+    let gaps = unexplained(&flagged[..count], &blocks, size);
     if gaps.is_empty() {
-        return Ok(Aligned { file, shape, shifts: Vec::new() });
+        return Ok(Aligned { file, blocks, shifts: Vec::new() });
     }
-    let mut search = Search::new(file, sidecar, &mut flagged[..count]);
+    let mut search = Search::new(file, blocks, tables, &mut flagged[..count]);
     let (longest_step, mut at) = ((count as u64 / 1024).clamp(1, 64) * block_len, 0);
     for gap in gaps {
         let mut step = block_len;
@@ -81,18 +79,18 @@ pub fn realign<'a>(
     for block in (1..shifts.len()).filter(|&block| flagged[block]) {
         shifts[block] = shifts[block - 1];
     }
-    Ok(Aligned { file, shape, shifts })
+    Ok(Aligned { file, blocks, shifts })
 }
 
 /// The stretches of the file, long enough for a pair of blocks, where no block is in its place.
-fn unexplained(flagged: &[bool], shape: &Shape, size: u64) -> Vec<Range<u64>> {
+fn unexplained(flagged: &[bool], blocks: &Blocks, size: u64) -> Vec<Range<u64>> {
     let (mut gaps, mut start) = (Vec::new(), 0);
-    let sound = (0..flagged.len()).filter(|&block| !flagged[block]).map(|block| shape.offset(block));
+    let sound = (0..flagged.len()).filter(|&block| !flagged[block]).map(|block| blocks.offset(block));
     for end in sound.chain([size]).map(|end| end.min(size)) {
-        if end > start + shape.offset(2) {
+        if end > start + blocks.offset(2) {
             gaps.push(start..end);
         }
-        start = end + shape.offset(1);
+        start = end + blocks.offset(1);
     }
     if flagged.contains(&true) { gaps } else { Vec::new() }
 }
@@ -106,7 +104,8 @@ struct Pair {
 
 struct Search<'a> {
     file: &'a dyn ReadAt,
-    sidecar: &'a Sidecar<'a>,
+    blocks: Blocks,
+    tables: &'a [&'a [u32]],
     flagged: &'a mut [bool],
     shifts: Vec<i64>,
     /// Sorted.
@@ -118,25 +117,25 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(file: &'a dyn ReadAt, sidecar: &'a Sidecar<'a>, flagged: &'a mut [bool]) -> Self {
+    fn new(file: &'a dyn ReadAt, blocks: Blocks, tables: &'a [&'a [u32]], flagged: &'a mut [bool]) -> Self {
         let mut pairs = Vec::new();
         for block in (0..flagged.len() - 1).filter(|&block| flagged[block]) {
-            let [first, second] = sidecar
-                .tables
-                .each_ref()
-                .map(|table| Pair { checksums: [table[block], table[block + 1]], block });
-            pairs.extend([first].into_iter().chain((second != first).then_some(second)));
+            pairs.extend(
+                tables.iter().map(|table| Pair { checksums: [table[block], table[block + 1]], block }),
+            );
         }
         pairs.sort_unstable();
+        pairs.dedup();
         let mut filter = vec![0; (pairs.len() / 4).next_power_of_two()];
         let mask = filter.len() - 1;
         pairs.iter().for_each(|&Pair { checksums: [sum, _], .. }| {
             filter[sum as usize >> 6 & mask] |= 1 << (sum & 63)
         });
-        let block_len = sidecar.header.shape.block_len;
+        let block_len = blocks.block_len;
         Self {
             file,
-            sidecar,
+            blocks,
+            tables,
             flagged,
             shifts: Vec::new(),
             pairs,
@@ -148,7 +147,7 @@ impl<'a> Search<'a> {
 
     /// Of a block's length at each offset of the buffer but the last.
     fn rolling_checksums(&self) -> Vec<u32> {
-        let window = self.sidecar.header.shape.block_len;
+        let window = self.blocks.block_len;
         let mut next = crc32fast::hash(&self.buffer[..window]);
         let roll = |(&old, &new): (&u8, &u8)| {
             let checksum = next;
@@ -160,10 +159,10 @@ impl<'a> Search<'a> {
 
     /// A lost block that starts within a block's length after `at`, and its shift. The buffer holds the file from there.
     fn probe(&self, at: u64) -> Option<(usize, i64)> {
-        let shape = &self.sidecar.header.shape;
+        let blocks = &self.blocks;
         let sums = self.rolling_checksums();
-        let near = (at / shape.block_len as u64) as usize;
-        sums.iter().zip(&sums[shape.block_len..]).zip(at..).find_map(|((&first, &second), offset)| {
+        let near = (at / blocks.block_len as u64) as usize;
+        sums.iter().zip(&sums[blocks.block_len..]).zip(at..).find_map(|((&first, &second), offset)| {
             if self.filter[first as usize >> 6 & (self.filter.len() - 1)] >> (first & 63) & 1 == 0 {
                 return None;
             }
@@ -174,8 +173,8 @@ impl<'a> Search<'a> {
             let lost =
                 around.iter().filter(|pair| pair.checksums == [first, second] && self.flagged[pair.block]);
             let block =
-                lost.map(|pair| pair.block).min_by_key(|&block| shape.offset(block).abs_diff(offset))?;
-            Some((block, offset as i64 - shape.offset(block) as i64))
+                lost.map(|pair| pair.block).min_by_key(|&block| blocks.offset(block).abs_diff(offset))?;
+            Some((block, offset as i64 - blocks.offset(block) as i64))
         })
     }
 
@@ -184,23 +183,24 @@ impl<'a> Search<'a> {
         self.shifts.resize(self.flagged.len(), 0);
         self.claim((0..block).rev(), shift)?;
         let last = self.claim(block..self.flagged.len(), shift)?.unwrap_or(block);
-        Ok(self.sidecar.header.shape.offset(last + 1).saturating_add_signed(shift))
+        Ok(self.blocks.offset(last + 1).saturating_add_signed(shift))
     }
 
-    fn claim(&mut self, blocks: impl Iterator<Item = usize>, shift: i64) -> io::Result<Option<usize>> {
-        let (shape, mut misses, mut last) = (self.sidecar.header.shape, 0, None);
-        for block in blocks {
-            let Some(offset) = shape.offset(block).checked_add_signed(shift).filter(|_| misses < PATIENCE)
+    fn claim(&mut self, candidates: impl Iterator<Item = usize>, shift: i64) -> io::Result<Option<usize>> {
+        let (blocks, mut misses, mut last) = (self.blocks, 0, None);
+        for block in candidates {
+            let Some(offset) = blocks.offset(block).checked_add_signed(shift).filter(|_| misses < PATIENCE)
             else {
                 break;
             };
             misses += 1;
             if self.flagged[block] {
                 let (bytes, len) =
-                    (&mut self.buffer[..shape.block_len], shape.unpadded(block, shape.block_len));
+                    (&mut self.buffer[..blocks.block_len], blocks.unpadded(block, blocks.block_len));
                 bytes[len..].fill(0);
                 self.file.try_salvage_at(&mut bytes[..len], offset)?;
-                if self.sidecar.accepts(block, crc32fast::hash(bytes)) {
+                let checksum = crc32fast::hash(bytes);
+                if self.tables.iter().any(|table| table[block] == checksum) {
                     (self.flagged[block], self.shifts[block], misses, last) = (false, shift, 0, Some(block));
                 }
             }
