@@ -19,6 +19,7 @@ pub mod place;
 mod positioned;
 mod sealing;
 mod sectors;
+pub(crate) mod stamp;
 mod sync;
 pub mod threads;
 

@@ -1,6 +1,6 @@
 //! The names of backups and unfinished files, and any name as text.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::string::String;
@@ -11,6 +11,8 @@ pub(super) const PARTIAL_PREFIX: &str = ".keyeq-partial-";
 
 /// What a backup's name ends with, before any number.
 const BACKUP_SUFFIX: &str = ".keyeq-backup";
+
+const WINDOWS_DEVICES: [&str; 8] = ["CON", "PRN", "AUX", "NUL", "COM", "LPT", "CONIN$", "CONOUT$"];
 
 /// The folder that holds `path`; `.` for a bare name.
 pub fn folder_of(path: &Path) -> &Path {
@@ -39,6 +41,22 @@ pub fn is_leftover(path: &Path) -> bool {
 /// Whether `path` is named like the file in which macOS keeps another's attributes on a foreign disk.
 pub fn is_apple_double(path: &Path) -> bool {
     path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"))
+}
+
+/// Whether Windows would take one name for a drive, a stream, a device or another name.
+pub fn is_special_on_windows(part: &str) -> bool {
+    let stem = part.split('.').next().unwrap_or_default().trim_end().trim_end_matches(char::is_numeric);
+    part.contains(':')
+        || (part != "." && part.ends_with(['.', ' ']))
+        || WINDOWS_DEVICES.iter().any(|device| device.eq_ignore_ascii_case(stem))
+}
+
+/// Where names are not bytes, one that is not UTF-8 becomes U+FFFD.
+pub fn from_bytes(name: &[u8]) -> &OsStr {
+    #[cfg(unix)]
+    return std::os::unix::ffi::OsStrExt::from_bytes(name);
+    #[cfg(not(unix))]
+    str::from_utf8(name).unwrap_or("\u{fffd}").as_ref()
 }
 
 /// `NAME.keyeq-backup`, then with `.2`, `.3`, … added.

@@ -11,7 +11,7 @@ use std::{format, string::String, thread, vec::Vec};
 use super::attributes::OWNER;
 use super::error::is_unsupported;
 use super::holes::write_sparsely;
-use super::names::{folder_of, is_too_long};
+use super::names::{PARTIAL_PREFIX, folder_of, is_too_long};
 use super::partial::Partial;
 use super::place::{Destination, follow_links, is_block_device, is_stream, look_at_name};
 use super::sync::sync_file;
@@ -64,6 +64,13 @@ impl NewFile {
             _ => attributes_if_new,
         };
         Self::create(path, destination, attributes)
+    }
+
+    /// Private, and never to be committed.
+    pub(crate) fn scratch_in(folder: &Path) -> Result<Self, FileError> {
+        let attributes = Attributes::new_in(folder).map_err(cannot("write in", folder))?;
+        let place = folder.join(PARTIAL_PREFIX);
+        Self::create(folder, Destination::File(place), Some(attributes))
     }
 
     fn create(

@@ -6,6 +6,7 @@ use std::{boxed::Box, format, io, string::String};
 use thiserror::Error;
 
 use super::par2::Par2Error;
+use super::set::SetFileError;
 use super::shards::SetError;
 use super::{FileReport, MapfileError};
 use crate::files::FileError;
@@ -55,6 +56,8 @@ pub enum ProtectError {
     Par2(#[from] Par2Error),
     #[error(transparent)]
     Mapfile(#[from] MapfileError),
+    #[error(transparent)]
+    Set(#[from] SetFileError),
 }
 
 #[doc(hidden)]

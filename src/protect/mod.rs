@@ -18,7 +18,7 @@
 //!
 //! [`Job`] has the options. [`storage`] does the same work on anything that can be read at an offset.
 //!
-//! Or in [`shards`], for several disks, or in [`par2`] files. All give a [`Condition`] or a [`ProtectError`], and all
+//! Or in one [`set`] for a whole folder, in [`shards`] for several disks, or in [`par2`] files. All give a [`Condition`] or a [`ProtectError`], and all
 //! replace files whole or not at all.
 
 // Each way to guard files has a folder here, over the one layer `crate::files`.
@@ -31,6 +31,7 @@ mod meter;
 pub mod par2;
 mod report;
 mod rolling;
+pub mod set;
 pub mod shards;
 mod sidecar;
 
@@ -41,7 +42,11 @@ pub use bad_sectors::{BadSectors, MapfileError};
 pub use condition::Condition;
 pub use error::ProtectError;
 pub use report::{FileReport, Protection};
+#[doc(hidden)]
+pub use sidecar::Neighbours;
 pub use sidecar::{Job, storage};
+
+const DEFAULT_PERCENT: f64 = 10.0;
 
 /// Writes `PATH.keyeq` at 10% redundancy: [`Job::protect`] with the defaults.
 ///

@@ -1,7 +1,7 @@
 //! What was found, and what was done.
 
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::vec::Vec;
 
 use super::{Condition, FileNotes};
@@ -25,6 +25,7 @@ pub struct FileReport {
     pub(super) parity: usize,
     pub(super) parity_used: usize,
     pub(super) joint: bool,
+    pub(super) found_in: Option<PathBuf>,
     pub(super) notes: FileNotes,
     pub(super) sidecar_notes: FileNotes,
 }
@@ -78,6 +79,11 @@ impl FileReport {
     /// Whether any columns were decoded jointly, beyond half the distance.
     pub fn is_joint(&self) -> bool {
         self.joint
+    }
+
+    /// If the file of a [`Job`](crate::protect::Job) was missing: one in the same folder that has its hash.
+    pub fn found_in(&self) -> Option<&Path> {
+        self.found_in.as_deref()
     }
 
     /// Where the replaced file was kept.

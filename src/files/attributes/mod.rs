@@ -7,6 +7,7 @@ mod system;
 use std::fs::{self, File, FileTimes};
 use std::io;
 use std::path::Path;
+use std::time::SystemTime;
 use std::{string::String, vec::Vec};
 
 use super::error::is_unsupported;
@@ -33,6 +34,18 @@ impl Attributes {
             is_sparse: system::is_sparse(&metadata),
         };
         Ok(if metadata.is_file() { all } else { all.for_derived_file() })
+    }
+
+    /// For a file that is restored in `folder`, and has left no trace.
+    pub(crate) fn new_in(folder: &Path) -> io::Result<Self> {
+        Ok(Self { access: Access::new_in(&fs::metadata(folder)?), times: None, is_sparse: false })
+    }
+
+    /// With as much of `mode` as is [restorable](super::stamp::restorable_mode).
+    #[must_use]
+    pub(crate) fn stamped(self, mode: u16, modified: SystemTime) -> Self {
+        let times = Some(self.times.unwrap_or_default().set_modified(modified));
+        Self { access: self.access.with_mode(mode), times, ..self }
     }
 
     /// For a file that reveals this one's contents, as parity does: readable by no one else.
@@ -63,6 +76,12 @@ impl Attributes {
         Self { access: self.access.narrowed_to(&other.access), ..self }
     }
 
+    /// Likewise, but an owner or a group that `other` does not share gives way to ours.
+    #[must_use]
+    pub(crate) fn shared_with(self, other: &Self) -> Self {
+        Self { access: self.access.shared_with(&other.access), ..self }
+    }
+
     /// Whether no one may read this file who may not read one with the attributes `other`.
     pub fn is_as_private_as(&self, other: &Self) -> bool {
         self.access.is_as_private_as(&other.access)
@@ -85,7 +104,7 @@ impl Attributes {
 }
 
 /// False if that is not allowed, or not to be had on this file system.
-fn is_granted(result: io::Result<()>) -> io::Result<bool> {
+pub(super) fn is_granted(result: io::Result<()>) -> io::Result<bool> {
     match result {
         Ok(()) => Ok(true),
         Err(error) if is_refusal(&error) => Ok(false),

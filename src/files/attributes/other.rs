@@ -17,6 +17,18 @@ impl Access {
         Ok(Self(Some(metadata.permissions())))
     }
 
+    pub fn new_in(_: &Metadata) -> Self {
+        Self(None)
+    }
+
+    pub fn with_mode(self, _: u16) -> Self {
+        self
+    }
+
+    pub fn shared_with(self, _: &Self) -> Self {
+        self
+    }
+
     pub fn to_read_and_write(&self) -> Self {
         Self(None)
     }

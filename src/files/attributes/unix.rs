@@ -8,9 +8,11 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::Path;
 use std::{string::String, vec::Vec};
 
+use rustix::process::{getegid, geteuid};
 use xattr::FileExt;
 
 use super::{OWNER, is_granted, is_refusal};
+use crate::files::stamp::restorable_mode;
 
 const POSIX_ACL: &str = "system.posix_acl_access";
 const ACLS: [&str; 2] = [POSIX_ACL, "system.nfs4_acl"];
@@ -68,6 +70,26 @@ impl Access {
         })
     }
 
+    /// Ours; but what root restores is seldom root's, and goes to the folder's owner.
+    pub fn new_in(folder: &Metadata) -> Self {
+        let is_root = geteuid().is_root();
+        Self {
+            owner: if is_root { folder.uid() } else { geteuid().as_raw() },
+            group: if is_root || folder.mode() & SET_GROUP_ID != 0 {
+                folder.gid()
+            } else {
+                getegid().as_raw()
+            },
+            mode: 0,
+            acls: BTreeMap::new(),
+            extended: BTreeMap::new(),
+        }
+    }
+
+    pub fn with_mode(self, mode: u16) -> Self {
+        Self { mode: restorable_mode(mode, self.mode as u16).into(), ..self }
+    }
+
     pub fn to_read_and_write(&self) -> Self {
         Self { acls: self.acls.clone(), extended: BTreeMap::new(), ..*self }.with_at_most(0o666)
     }
@@ -86,6 +108,12 @@ impl Access {
         self.with_at_most(allowed)
     }
 
+    pub fn shared_with(self, other: &Self) -> Self {
+        let owner = if self.owner == other.owner { self.owner } else { geteuid().as_raw() };
+        let group = if self.group == other.group { self.group } else { getegid().as_raw() };
+        Self { owner, group, ..self.clone() }.narrowed_to(&self).narrowed_to(other)
+    }
+
     /// Linux ignores an ACL whose mask is empty, and those whom it denied would then count as others.
     fn with_at_most(self, allowed: u32) -> Self {
         let voids_acl = !self.acls.is_empty() && self.mode & GROUP != 0 && self.mode & allowed & GROUP == 0;
@@ -94,7 +122,7 @@ impl Access {
 
     pub fn is_as_private_as(&self, other: &Self) -> bool {
         // We ourselves are reading the other.
-        let is_owner_allowed = [other.owner, rustix::process::geteuid().as_raw()].contains(&self.owner);
+        let is_owner_allowed = [other.owner, geteuid().as_raw()].contains(&self.owner);
         is_owner_allowed && self.mode & 0o044 & !self.mode_within(other) == 0
     }
 

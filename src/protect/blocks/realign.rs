@@ -4,6 +4,7 @@
 //! file that no block accounts for are only sampled, by rolling checksum. Two neighbouring blocks
 //! that match fix a shift, which is then followed both ways.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::{io, vec, vec::Vec};
 
@@ -21,7 +22,7 @@ pub struct Aligned<'a> {
     pub file: &'a dyn ReadAt,
     pub blocks: Blocks,
     /// How far after its place each block was found. Empty if none has moved.
-    pub shifts: Vec<i64>,
+    pub shifts: Cow<'a, [i64]>,
 }
 
 impl Aligned<'_> {
@@ -57,7 +58,7 @@ pub fn realign<'a>(
     let (count, block_len) = (blocks.count(), blocks.block_len as u64);
     let gaps = unexplained(&flagged[..count], &blocks, size);
     if gaps.is_empty() {
-        return Ok(Aligned { file, blocks, shifts: Vec::new() });
+        return Ok(Aligned { file, blocks, shifts: Cow::default() });
     }
     let mut search = Search::new(file, blocks, tables, &mut flagged[..count]);
     let (longest_step, mut at) = ((count as u64 / 1024).clamp(1, 64) * block_len, 0);
@@ -79,7 +80,7 @@ pub fn realign<'a>(
     for block in (1..shifts.len()).filter(|&block| flagged[block]) {
         shifts[block] = shifts[block - 1];
     }
-    Ok(Aligned { file, blocks, shifts })
+    Ok(Aligned { file, blocks, shifts: shifts.into() })
 }
 
 /// The stretches of the file, long enough for a pair of blocks, where no block is in its place.

@@ -194,6 +194,7 @@ impl Par2File {
             parity: decoding.margin.of,
             parity_used: if target.is_intact { 0 } else { decoding.margin.used },
             joint: false,
+            found_in: None,
             notes: match file {
                 Some(file) => FileNotes { unreadable: file.unreadable(), ..FileNotes::default() },
                 None => FileNotes { earlier_backup: backup_beside(&target.place), ..FileNotes::default() },

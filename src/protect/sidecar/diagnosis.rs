@@ -101,6 +101,7 @@ impl<'a> Diagnosis<'a> {
                 (0..shape.rows()).map(flags_in).max().unwrap_or(0).min(shape.parity)
             },
             joint: false,
+            found_in: None,
             notes: FileNotes { unreadable: found.unreadable, ..FileNotes::default() },
             sidecar_notes: FileNotes::default(),
         };

@@ -11,4 +11,4 @@ mod row;
 pub mod storage;
 
 use super::{Condition, FileReport, ProtectError, Protection, ReadAt, WriteAt};
-pub use job::Job;
+pub use job::{Job, Neighbours};

@@ -56,3 +56,13 @@ pub fn repair(
     let rebuild = || Diagnosis::new(&file, &sidecar, None, Solver::default())?.rebuild(&output);
     within_memory_limit(rebuild).map(|(report, _)| report)
 }
+
+/// The length of what [`protect`] writes.
+pub(crate) fn sidecar_len(file_len: u64, percent: f64) -> Result<u64, ProtectError> {
+    Ok(Shape::choose(file_len, percent)?.sidecar_len())
+}
+
+/// The length of the file that `sidecar` is for.
+pub(crate) fn protected_len(sidecar: &dyn ReadAt) -> Result<u64, ProtectError> {
+    Ok(Header::read(sidecar)?.shape.file_len)
+}

@@ -6,7 +6,7 @@ use std::string::String;
 use std::{fs, vec, vec::Vec};
 
 use super::set::{Member, Set};
-use crate::files::names::folder_of;
+use crate::files::names::{folder_of, is_special_on_windows};
 use crate::files::place::{follow_links, look_at_name};
 use crate::files::{FileError, cannot};
 use crate::protect::ProtectError;
@@ -16,7 +16,6 @@ use crate::protect::par2::Par2Error;
 const MAX_NAME_LEN: usize = 4096;
 /// Bytes 0x80 to 0x9f of Windows-1252. The others are Latin-1's.
 const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
-const WINDOWS_DEVICES: [&str; 8] = ["CON", "PRN", "AUX", "NUL", "COM", "LPT", "CONIN$", "CONOUT$"];
 
 /// The folder that a set's names start from.
 pub struct Base {
@@ -139,11 +138,4 @@ fn fault_of(name: &str) -> Option<&'static str> {
     } else {
         None
     }
-}
-
-fn is_special_on_windows(part: &str) -> bool {
-    let stem = part.split('.').next().unwrap_or_default().trim_end().trim_end_matches(char::is_numeric);
-    part.contains(':')
-        || (part != "." && part.ends_with(['.', ' ']))
-        || WINDOWS_DEVICES.iter().any(|device| device.eq_ignore_ascii_case(stem))
 }

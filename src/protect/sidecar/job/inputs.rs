@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
+use super::Job;
 use crate::Solver;
 use crate::files::place::{backup_beside, look_at};
-use crate::files::{Attributes, InputFile, Progress, cannot};
+use crate::files::{Attributes, InputFile, cannot};
 use crate::protect::sidecar::diagnosis::Diagnosis;
 use crate::protect::sidecar::header::Header;
 use crate::protect::{Condition, FileReport, ProtectError, ReadAt};
@@ -16,11 +17,13 @@ pub struct Inputs<'a> {
     path: &'a Path,
     /// `None` if it is gone.
     pub file: Option<InputFile>,
+    /// If so, one that has its hash.
+    copy: Option<InputFile>,
     sidecar: InputFile,
 }
 
 impl<'a> Inputs<'a> {
-    pub fn open(path: &'a Path, sidecar: &Path, progress: &Progress) -> Result<Self, ProtectError> {
+    pub fn open(Job { path, sidecar, progress, neighbours, .. }: &'a Job) -> Result<Self, ProtectError> {
         let Some(sidecar) = InputFile::open_if_present(sidecar)? else {
             // If there is no file either, that is the thing to say.
             InputFile::open(path)?;
@@ -30,21 +33,32 @@ impl<'a> Inputs<'a> {
         if let Some(device) = file.as_mut().filter(|file| file.is_device()) {
             device.expect_len(Header::read(&sidecar)?.shape.file_len);
         }
-        Ok(Self { path, file, sidecar })
+        let find_copy = || {
+            let copy = neighbours.clone().unwrap_or_default().copy_of(path, &Header::read(&sidecar).ok()?)?;
+            Some(InputFile::open(&copy).ok()?.with_progress(progress))
+        };
+        let copy = if file.is_none() { find_copy() } else { None };
+        Ok(Self { path, file, copy, sidecar })
+    }
+
+    fn source(&self) -> Option<&InputFile> {
+        self.file.as_ref().or(self.copy.as_ref())
     }
 
     pub fn diagnose(&self, name_checksum: u32, solver: Solver) -> Result<Diagnosis<'_>, ProtectError> {
-        let file: &dyn ReadAt = if let Some(file) = &self.file { file } else { &NOTHING };
+        let file: &dyn ReadAt = if let Some(file) = self.source() { file } else { &NOTHING };
         let mut diagnosis = Diagnosis::new(file, &self.sidecar, Some(name_checksum), solver)?;
         if self.file.is_none() {
             (diagnosis.report.file_damaged, diagnosis.report.condition) = (true, Condition::Repairable);
+            (diagnosis.report.found_len, diagnosis.report.found_in) =
+                (0, self.copy.as_ref().map(|copy| copy.path().into()));
         }
         Ok(diagnosis)
     }
 
-    /// For the mended file. One that is gone gets its sidecar's access.
+    /// For the mended file. One that is gone, and has no copy, gets its sidecar's access.
     pub fn attributes(&self) -> Result<Attributes, ProtectError> {
-        Ok(match &self.file {
+        Ok(match self.source() {
             Some(file) => file.attributes()?,
             None => self.sidecar.attributes()?.for_derived_file(),
         })

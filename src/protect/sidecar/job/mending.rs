@@ -84,7 +84,7 @@ impl Job {
     }
 
     fn open(&self) -> Result<Inputs<'_>, ProtectError> {
-        Inputs::open(&self.path, &self.sidecar, &self.progress)
+        Inputs::open(self)
     }
 
     fn diagnose<'a>(&self, inputs: &'a Inputs<'_>) -> Result<Diagnosis<'a>, ProtectError> {

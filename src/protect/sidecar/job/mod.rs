@@ -2,11 +2,14 @@
 
 mod inputs;
 mod mending;
+mod neighbours;
 mod protecting;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+pub use neighbours::Neighbours;
 
 use super::header::Header;
 use super::{FileReport, ProtectError, Protection};
@@ -39,6 +42,7 @@ pub struct Job {
     solver: Solver,
     bad_sectors: BadSectors,
     progress: Progress,
+    neighbours: Option<Neighbours>,
 }
 
 impl fmt::Debug for Job {
@@ -64,6 +68,7 @@ impl Job {
             solver: Solver::default(),
             bad_sectors: BadSectors::default(),
             progress,
+            neighbours: None,
         }
     }
 
@@ -110,6 +115,13 @@ impl Job {
         Self { progress: Arc::new(progress), ..self }
     }
 
+    /// For the many jobs of one run. By itself a job lists its folder anew each time that its file is missing.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_neighbours(self, neighbours: &Neighbours) -> Self {
+        Self { neighbours: Some(neighbours.clone()), ..self }
+    }
+
     /// Whether `path` is named like a sidecar, a backup or an unfinished file of keyeq's.
     pub fn is_own_file(path: &Path) -> bool {
         let name = path.file_name().unwrap_or_default();
@@ -136,7 +148,8 @@ impl Job {
         within_memory_limit(|| self.update_sidecar())
     }
 
-    /// Examines the file and the sidecar, and writes nothing. A file that is gone counts as empty.
+    /// Examines the file and the sidecar, and writes nothing. A file that is gone counts as empty, unless
+    /// it is [found](FileReport::found_in) under another name in its folder; a repair then copies that.
     ///
     /// # Errors
     /// If either cannot be opened, a read fails through no fault of the medium, or the sidecar is not one.

@@ -11,9 +11,7 @@ use crate::protect::blocks::Scan;
 use crate::protect::sidecar::create;
 use crate::protect::sidecar::header::{Header, Shape};
 use crate::protect::sidecar::reader::Sidecar;
-use crate::protect::{ProtectError, Protection};
-
-const DEFAULT_PERCENT: f64 = 10.0;
+use crate::protect::{DEFAULT_PERCENT, ProtectError, Protection};
 
 impl Job {
     pub(super) fn update_sidecar(&self) -> Result<Protection, ProtectError> {
