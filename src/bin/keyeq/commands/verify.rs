@@ -5,10 +5,10 @@ use anyhow::Result;
 use crate::plumbing::Status;
 use crate::plumbing::guarded::{Action, Examination};
 
-/// Check files against their sidecars, or a NAME.par2 set; exit 3 if a repair would mend them
+/// Check files against their sidecars, a set or a NAME.par2; exit 3 if a repair would mend them
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  keyeq verify photo.jpg\n  keyeq verify --json archive/\n  keyeq verify film.par2"
+    after_help = "Examples:\n  keyeq verify photo.jpg\n  keyeq verify --json archive/\n  keyeq verify --set photos.set\n  keyeq verify film.par2"
 )]
 pub struct Args {
     #[command(flatten)]

@@ -20,9 +20,7 @@ pub fn lines(notes: &FileNotes, noun: &str) -> Vec<String> {
     if let Some(backup) = &notes.earlier_backup {
         lines.push(format!("a backup of the {noun} is beside it: {}", to_text(backup)));
     }
-    if let Some(backup) = &notes.backup {
-        lines.push(format!("the replaced {noun} is kept as {}", to_text(backup)));
-    }
+    lines.extend(backup_line(notes, noun));
     if notes.other_links > 0 {
         lines.push(format!(
             "the {noun}'s damaged bytes remain under {}",
@@ -37,6 +35,10 @@ pub fn lines(notes: &FileNotes, noun: &str) -> Vec<String> {
     }
     lines.extend(losses(notes, noun));
     lines
+}
+
+pub fn backup_line(notes: &FileNotes, noun: &str) -> Option<String> {
+    notes.backup.as_ref().map(|backup| format!("the replaced {noun} is kept as {}", to_text(backup)))
 }
 
 fn losses(notes: &FileNotes, noun: &str) -> Option<String> {

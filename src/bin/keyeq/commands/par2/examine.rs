@@ -45,7 +45,7 @@ impl Args {
         };
         if !self.common.is_silent() {
             // The exit status counts for more than a report that no one reads.
-            let _ = Verdicts::new(false, false, None).add_set(self.common.split().0, &report);
+            let _ = Verdicts::new(false, false, None).add_par2(self.common.split().0, &report);
         }
         Ok(match report.data_condition() {
             Condition::Intact | Condition::Repaired => self.purge(&report).map(|()| Status::Done)?,

@@ -20,7 +20,10 @@ pub fn of_file(path: &Path, report: &FileReport, output: Option<&Path>) -> Vec<S
         return [vec![verdict.into()], notes].concat();
     }
     let is_missing = report.found_len() == 0 && report.backup().is_none() && !path.exists();
-    let mut lines = Vec::from_iter(length(report, is_missing));
+    let mut lines = Vec::from_iter(length(report, is_missing || report.found_in().is_some()));
+    lines.extend(
+        report.found_in().map(|copy| format!("found in {}, which a repair copies and leaves", to_text(copy))),
+    );
     if let Some(excess @ 1..) = report.found_len().checked_sub(report.expected_len()) {
         lines.push(format!(
             "a repair drops {}; if that was an edit, `keyeq protect --force` accepts it",
@@ -126,7 +129,7 @@ pub fn of_set(report: &Par2Report, has_output: bool) -> Vec<String> {
     lines
 }
 
-fn length(report: &FileReport, is_missing: bool) -> Option<String> {
+pub fn length(report: &FileReport, is_missing: bool) -> Option<String> {
     let (found, expected) = (report.found_len(), report.expected_len());
     if is_missing {
         return Some("the file is missing".into());
@@ -134,7 +137,7 @@ fn length(report: &FileReport, is_missing: bool) -> Option<String> {
     (found != expected).then(|| format!("length: {}, and {expected} when protected", count(found, "byte")))
 }
 
-fn ranges(report: &FileReport, shows_moved: bool) -> impl Iterator<Item = String> {
+pub fn ranges(report: &FileReport, shows_moved: bool) -> impl Iterator<Item = String> {
     let kinds = [
         ("damaged", report.damaged()),
         ("moved", if shows_moved { report.moved() } else { &[] }),

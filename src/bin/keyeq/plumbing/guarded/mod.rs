@@ -1,20 +1,24 @@
-//! What the commands on files that a sidecar or a PAR2 set guards share.
+//! What the commands on files that a sidecar, a set or a PAR2 set guards share.
 
+mod advice;
 mod details;
+mod sets;
 mod targets;
 mod verdicts;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use keyeq::files::names::with_suffix;
 use keyeq::protect::par2::{Par2Error, Par2Job};
-use keyeq::protect::{BadSectors, ProtectError};
+use keyeq::protect::{BadSectors, Neighbours, ProtectError};
 
 use crate::plumbing::Status;
 use crate::plumbing::options::OneSolver;
 use crate::plumbing::output::stop_if_closed;
 use crate::plumbing::terminal::watch_stages;
+use advice::describe_for;
+pub use advice::{describe, describe_set};
+pub use sets::word_for;
 use targets::Target;
 pub use targets::Targets;
 pub use verdicts::Verdicts;
@@ -27,11 +31,11 @@ pub struct Examination {
     #[arg(long)]
     pub json: bool,
     /// A ddrescue mapfile of the damaged file; damage in a known place costs half the parity
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", conflicts_with = "set")]
     bad_sectors: Option<PathBuf>,
-    /// The folder that a PAR2 set's names start from [default: that of NAME.par2]
-    #[arg(long, value_name = "DIR")]
-    base: Option<PathBuf>,
+    /// With --set: count another mode or time alone as damage, which a repair undoes
+    #[arg(long, requires = "set")]
+    attributes: bool,
     #[command(flatten)]
     solver: OneSolver,
 }
@@ -46,6 +50,9 @@ pub enum Action<'a> {
 impl Examination {
     /// Does the `action` on each file and set, and reports.
     pub fn run(&self, action: Action<'_>) -> Result<Status> {
+        if let Some(set) = &self.targets.set {
+            return self.run_on_set(set, action);
+        }
         ensure!(
             self.bad_sectors.is_none() || self.targets.is_one_file(),
             "--bad-sectors goes with one file or one set; name just that"
@@ -55,18 +62,21 @@ impl Examination {
         // Sets go first, since they account for files that have no sidecar.
         targets.sort_by_key(|target| !target.is_par2);
         ensure!(
-            self.base.is_none() || targets.iter().any(|target| target.is_par2),
-            "--base goes with a .par2 file"
+            self.targets.base.is_none() || targets.iter().any(|target| target.is_par2),
+            "--base goes with a .par2 file, or with --set"
         );
         let output = if let Action::RepairTo(output) = action { Some(output) } else { None };
         let mut verdicts = Verdicts::new(self.json, targets.len() != 1 || targets[0].is_found, output);
         unlisted.into_iter().for_each(|problem| verdicts.fail(None, problem));
+        let neighbours = Neighbours::default();
         for target in &targets {
-            let examine = if target.is_par2 { Self::examine_set } else { Self::examine_file };
-            if let Some(cause) = examine(self, target, action, listed.clone(), &mut verdicts)? {
+            let failure = match target.is_par2 {
+                true => self.examine_par2(target, action, listed.clone(), &mut verdicts)?,
+                false => self.examine_file(target, action, listed.clone(), &neighbours, &mut verdicts)?,
+            };
+            if let Some(cause) = failure {
                 stop_if_closed(&cause)?;
-                verdicts
-                    .fail(Some(&target.path), describe(&target.path, &cause) + hint(target, action, &cause));
+                verdicts.fail(Some(&target.path), describe_for(target, action, &cause, &neighbours));
             }
         }
         verdicts.finish()
@@ -78,11 +88,13 @@ impl Examination {
         target: &Target,
         action: Action<'_>,
         listed: BadSectors,
+        neighbours: &Neighbours,
         verdicts: &mut Verdicts<'_>,
     ) -> Result<Option<ProtectError>> {
         let passes = if matches!(action, Action::Verify) { 1 } else { 3 };
         let outcome = target.watched(passes, |job| {
-            let job = job.with_solver(self.solver.solver).with_bad_sectors(listed);
+            let job =
+                job.with_solver(self.solver.solver).with_bad_sectors(listed).with_neighbours(neighbours);
             match action {
                 Action::Verify => job.verify(),
                 Action::Repair { keeps_backup } => job.with_backup(keeps_backup).repair(),
@@ -101,14 +113,14 @@ impl Examination {
     }
 
     /// Likewise.
-    fn examine_set(
+    fn examine_par2(
         &self,
         target: &Target,
         action: Action<'_>,
         listed: BadSectors,
         verdicts: &mut Verdicts<'_>,
     ) -> Result<Option<ProtectError>> {
-        let job = self.base.iter().fold(Par2Job::new(&target.path), Par2Job::with_base);
+        let job = self.targets.base.iter().fold(Par2Job::new(&target.path), Par2Job::with_base);
         let job = job.with_solver(self.solver.solver).with_bad_sectors(listed).with_progress(watch_stages());
         // The bar goes with the job, before anything is printed.
         let outcome = match action {
@@ -117,57 +129,10 @@ impl Examination {
             Action::RepairTo(output) => { job }.repair_to(output),
         };
         if let Ok(report) = &outcome {
-            verdicts.add_set(&target.path, report)?;
+            verdicts.add_par2(&target.path, report)?;
         } else if let Err(ProtectError::Par2(Par2Error::NotHealed { report, .. })) = &outcome {
-            verdicts.add_set(&target.path, report)?;
+            verdicts.add_par2(&target.path, report)?;
         }
         Ok(outcome.err())
     }
-}
-
-/// What [`describe`] cannot know of.
-fn hint(target: &Target, action: Action<'_>, error: &ProtectError) -> &'static str {
-    match (error, action) {
-        (ProtectError::Path { action: "write", .. }, Action::Repair { .. }) if target.is_par2 => {
-            "; -o OUT repairs to another place"
-        }
-        (ProtectError::NoSidecar { .. }, _) if with_suffix(&target.path, ".par2").exists() => {
-            "; for its PAR2 set, name the .par2 file"
-        }
-        _ => "",
-    }
-}
-
-/// The error, with its place and its mend.
-pub fn describe(path: &Path, error: &ProtectError) -> String {
-    let mend = match error {
-        ProtectError::Path { action: "replace", .. } => {
-            return format!("{error}; try -o OUT, or --no-backup");
-        }
-        ProtectError::Path { action: "write", path: written, .. } if written == path => {
-            return format!("{error}; -o OUT repairs to another place");
-        }
-        ProtectError::Path { .. } => return error.to_string(),
-        ProtectError::NoSidecar { .. } => {
-            "; `keyeq protect` writes one, and --sidecar names one kept elsewhere"
-        }
-        ProtectError::Disagrees { .. } => {
-            "; run `keyeq verify`, or pass --force if the file is right as it is"
-        }
-        ProtectError::NotASidecar | ProtectError::Malformed { .. } => {
-            "; if the file is sound, `keyeq protect --force` writes a new one"
-        }
-        ProtectError::NameTooLong | ProtectError::SidecarAmongDevices => {
-            "; name a place for it with --sidecar"
-        }
-        ProtectError::Changed => "; try again when nothing is writing to it",
-        ProtectError::Par2(Par2Error::WhoseBadSectors) => "; name the mapfile after its file, as NAME.map",
-        ProtectError::Par2(Par2Error::Memory { .. }) => "; `keyeq par2 repair -m` allows more",
-        ProtectError::Par2(Par2Error::Exists { .. }) => {
-            return format!("{error}; remove the old set, or choose another name");
-        }
-        ProtectError::Par2(Par2Error::NotFound { .. }) => return error.to_string(),
-        _ => "",
-    };
-    format!("{}: {error}{mend}", path.display())
 }

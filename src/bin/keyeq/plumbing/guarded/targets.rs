@@ -7,18 +7,25 @@ use anyhow::{Result, ensure};
 use keyeq::files::names::{is_apple_double, with_suffix};
 use keyeq::protect::Job;
 use keyeq::protect::par2::Par2Job;
+use keyeq::protect::set::SetJob;
 use walkdir::WalkDir;
 
-use crate::plumbing::terminal::watch_reads;
+use crate::plumbing::terminal::{watch_reads, watch_stages};
 
 #[derive(clap::Args)]
 pub struct Targets {
     /// Files, or folders to go through; links inside a folder are not followed
-    #[arg(value_name = "PATH", required = true)]
-    paths: Vec<PathBuf>,
+    #[arg(value_name = "PATH", required_unless_present = "set")]
+    pub paths: Vec<PathBuf>,
     /// The sidecar of the one file, in place of PATH.keyeq
     #[arg(long, value_name = "FILE")]
     sidecar: Option<PathBuf>,
+    /// One recovery file for all the files and folders, with their names, modes and times
+    #[arg(long, value_name = "FILE", conflicts_with = "sidecar")]
+    pub set: Option<PathBuf>,
+    /// The folder that a set's names start from [default: the one that the set is in]
+    #[arg(long, value_name = "DIR")]
+    pub base: Option<PathBuf>,
 }
 
 pub struct Target {
@@ -49,6 +56,11 @@ fn is_apples(path: &Path) -> bool {
 }
 
 impl Targets {
+    /// For `set`, under a progress bar that goes with the job.
+    pub fn set_job(&self, set: &Path) -> SetJob {
+        self.base.iter().fold(SetJob::new(set), SetJob::with_base).with_progress(watch_stages())
+    }
+
     pub fn is_one_file(&self) -> bool {
         matches!(&self.paths[..], [path] if !path.is_dir())
     }
@@ -97,7 +109,11 @@ impl Targets {
                     Ok(entry) if !entry.file_type().is_file() || is_apples(entry.path()) => {}
                     Ok(entry) if !Job::is_own_file(entry.path()) => add(entry.into_path(), true),
                     Ok(entry) => owner(entry.path())
-                        .filter(|file| by_sidecar && !file.is_symlink())
+                        .filter(|file| {
+                            by_sidecar
+                                && !file.is_symlink()
+                                && (file.is_file() || !SetJob::is_set(entry.path()))
+                        })
                         .into_iter()
                         .for_each(|file| add(file, true)),
                 }

@@ -53,7 +53,7 @@ impl<'a> Verdicts<'a> {
     }
 
     /// Its files, those of its `.par2` files that are damaged, and then the set as a whole.
-    pub fn add_set(&mut self, path: &Path, report: &Par2Report) -> Result<()> {
+    pub fn add_par2(&mut self, path: &Path, report: &Par2Report) -> Result<()> {
         let paths = report
             .files()
             .iter()
@@ -155,7 +155,7 @@ impl<'a> Verdicts<'a> {
     pub fn finish(mut self) -> Result<Status> {
         if self.totals.keys().all(|&verdict| verdict == "unprotected") {
             error(
-                "no file here has a sidecar; `keyeq protect` writes them, and a PAR2 set goes by its NAME.par2",
+                "no file here has a sidecar; `keyeq protect` writes them, a set is named with --set, and a PAR2 set goes by its NAME.par2",
             );
             self.status = Status::Error;
         }
@@ -179,13 +179,14 @@ impl<'a> Verdicts<'a> {
     }
 }
 
-fn entry_of(report: &FileReport) -> Value {
+pub fn entry_of(report: &FileReport) -> Value {
     let ranges = |ranges: &[Range<u64>]| Vec::from_iter(ranges.iter().map(|range| [range.start, range.end]));
     let mut entry = json!({
         "length": report.expected_len(), "found_length": report.found_len(),
         "file_damaged": report.is_file_damaged(), "sidecar_damaged": report.is_sidecar_damaged(),
         "damaged": ranges(report.damaged()), "moved": ranges(report.moved()), "untrusted": ranges(report.untrusted()),
         "margin_used": report.margin_used(), "joint": report.is_joint(),
+        "found_in": Vec::from_iter(report.found_in().map(to_text)),
         "sidecar_unreadable": ranges(&report.sidecar_notes().unreadable),
     });
     file_notes::add_to(&mut entry, report.notes());
