@@ -1,6 +1,6 @@
 //! Single columns of residuals, through the one pipeline.
 
-use alloc::{vec, vec::Vec};
+use alloc::{borrow::Cow, vec, vec::Vec};
 
 use super::search::Search;
 use crate::Solver;
@@ -12,6 +12,9 @@ use crate::solver::multi_sequence;
 
 /// Past this many shards times checks, syndromes and roots come from transforms, and not from tables.
 const MAX_TABLED: usize = 1 << 18;
+/// Up to this many, tables still pay once so many columns have been decoded one by one, as amid rot.
+const MAX_TABLED_LATE: usize = 1 << 20;
+const COLUMNS_BEFORE_TABLES: usize = 48;
 
 #[derive(Clone, Copy)]
 pub struct Error<W> {
@@ -81,7 +84,16 @@ impl<'a, W: Element> Decoder<'a, W> {
         match code {
             ColumnCode::KeyEquation(code) => {
                 let settings = Settings { solver, ..Settings::default() };
-                Self::KeyEquation(Pipeline { code, solved, space: Workspace::new(&code.grs), settings })
+                let (grs, space) = (Cow::Borrowed(&code.grs), Workspace::new(&code.grs));
+                Self::KeyEquation(Pipeline {
+                    code,
+                    grs,
+                    is_tabled: code.is_tabled,
+                    decoded: 0,
+                    solved,
+                    space,
+                    settings,
+                })
             }
             ColumnCode::Other(search) => Self::Other(search, &solved.matrix.alphabet.field),
         }
@@ -100,8 +112,8 @@ impl<'a, W: Element> Decoder<'a, W> {
         match self {
             Self::KeyEquation(pipeline) => {
                 pipeline.locate(residual)?;
-                let Pipeline { code, space, .. } = pipeline;
-                space.forney(&code.grs);
+                let Pipeline { code, grs, space, .. } = pipeline;
+                space.forney(grs);
                 errors.clear();
                 errors.extend(
                     space
@@ -128,6 +140,10 @@ impl<'a, W: Element> Decoder<'a, W> {
 
 pub struct Pipeline<'a, W: Element> {
     code: &'a Punctured<W>,
+    /// The code's, or a copy with tables.
+    grs: Cow<'a, Grs<Gf2m<W>>>,
+    is_tabled: bool,
+    decoded: usize,
     solved: &'a Solved<W>,
     space: Workspace<W>,
     settings: Settings,
@@ -136,10 +152,18 @@ pub struct Pipeline<'a, W: Element> {
 impl<W: Element> Pipeline<'_, W> {
     /// Every stage but Forney's.
     fn locate(&mut self, residual: &[W]) -> Option<()> {
+        self.decoded += 1;
+        if self.decoded == COLUMNS_BEFORE_TABLES
+            && !self.is_tabled
+            && self.grs.len() * residual.len() <= MAX_TABLED_LATE
+        {
+            (self.grs, self.is_tabled) =
+                (Cow::Owned(self.code.grs.clone().with_tables(residual.len())), true);
+        }
         self.compute_syndromes(residual);
-        self.space.solve_key_equation(&self.code.grs, self.settings).ok()?;
+        self.space.solve_key_equation(&self.grs, self.settings).ok()?;
         self.find_roots();
-        self.space.accept(&self.code.grs).ok()
+        self.space.accept(&self.grs).ok()
     }
 
     /// The roots of the shortest register for all these columns, if it is unique, and they are all shards.
@@ -158,9 +182,8 @@ impl<W: Element> Pipeline<'_, W> {
     }
 
     fn compute_syndromes(&mut self, residual: &[W]) {
-        let Punctured { grs, points, is_tabled, .. } = self.code;
-        let checks = residual.len();
-        if *is_tabled || checks * checks < 8 * points.len() {
+        let (grs, points, checks) = (&*self.grs, &self.code.points, residual.len());
+        if self.is_tabled || checks * checks < 8 * points.len() {
             return grs.compute_syndromes(residual, &mut self.space.syndromes);
         }
         let mut sums = vec![W::default(); domain_size(points)];
@@ -172,8 +195,8 @@ impl<W: Element> Pipeline<'_, W> {
     }
 
     fn find_roots(&mut self) {
-        let (Punctured { grs, points, is_tabled, .. }, space) = (self.code, &mut self.space);
-        if *is_tabled || space.length < 16 {
+        let (grs, points, space) = (&*self.grs, &self.code.points, &mut self.space);
+        if self.is_tabled || space.length < 16 {
             return space.chien_search(grs);
         }
         // The reversed locator vanishes at the points themselves.
