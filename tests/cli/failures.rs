@@ -339,6 +339,38 @@ fn in_a_par2_set_only_the_mediums_errors_are_damage() {
 }
 
 #[test]
+fn in_a_set_only_the_mediums_errors_are_damage() {
+    let (folder, bytes) = (Folder::new(), random(1_000_000));
+    folder.write("data", &bytes);
+    folder.write("note", "text");
+    let bad_sector = |name: &str| format!("FAIL_READ={name} {EIO} 50000 50001");
+    folder.run_under(&bad_sector("data"), "protect --set all.set .").exits(2).says("cannot read data");
+    folder.run("protect --set all.set data note").exits(0);
+    let set = folder.read("all.set");
+    for name in ["data", "all.set"] {
+        for (failure, cause) in hiccups(name) {
+            for line in ["repair --set all.set", "protect --set all.set data note"] {
+                let run = folder.run_under(&failure, line);
+                // `protect` reads little of the old set.
+                if !(line.starts_with("protect") && name == "all.set" && failure.ends_with("701")) {
+                    assert!(!run.exits(2).says(cause).stderr.contains("--force"), "{line} under {failure}");
+                }
+            }
+        }
+    }
+    assert_eq!(folder.names("."), ["all.set", "data", "note"]);
+
+    let report = folder.run_under(&bad_sector("data"), "repair --set all.set --json").exits(0).json();
+    assert_eq!(report["files"][0]["unreadable"], json!([[49_152, 53_248]]));
+    folder
+        .run_under(&format!("FAIL_OPEN=note {EIO}"), "verify --set all.set")
+        .exits(3)
+        .prints("note: damaged");
+    folder.run_under(&bad_sector("all.set"), "repair --set all.set").exits(0).prints("I/O errors in the set");
+    assert!(folder.read("data") == bytes && folder.read("all.set") == set);
+}
+
+#[test]
 fn the_memory_limits_hold_at_64_threads() {
     // Enough to fill a window of every shard.
     const LEN: usize = 128 << 20;
@@ -348,7 +380,9 @@ fn the_memory_limits_hold_at_64_threads() {
         ("protect f", 0, 170),
         ("shards split --data 200 --parity 56 f -o d", 0, 256),
         ("par2 create -qq -b32768 -r10 set f", 0, 256),
+        ("protect --set all f", 0, 256),
         ("corrupt --burst 5M f -o f --force", 0, 64),
+        ("verify --set all", 3, 384),
         ("repair set.par2", 0, 256),
         ("encode f -o coded", 0, 64),
         ("corrupt --errors 3 coded -o coded --force", 0, 64),

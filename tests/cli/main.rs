@@ -11,6 +11,8 @@ mod par2;
 #[cfg(unix)]
 mod places;
 mod seq;
+#[cfg(target_os = "linux")]
+mod sets;
 mod shard_matrices;
 mod shard_order;
 mod shards;

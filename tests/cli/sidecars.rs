@@ -297,3 +297,24 @@ mod unix {
         assert_eq!(feed(verify, b"").exits(0).text(), "-a b\\n\\u{1b}[2Jé: intact\n");
     }
 }
+
+#[test]
+fn a_renamed_file_is_recognised_by_its_hash_and_copied_back() {
+    let (folder, bytes) = protected(100_000);
+    folder.rename("f", "renamed");
+    folder.write("alike", random(100_001).split_off(1));
+    folder.run("verify f").exits(3).prints("the file is missing\n  found in renamed");
+    assert_eq!(
+        folder.run("verify f --json").exits(3).json()["files"][0]["found_in"],
+        serde_json::json!(["renamed"])
+    );
+    folder.run("verify renamed").exits(2).says("it has the hash in f.keyeq");
+    assert!(!folder.run("verify alike").exits(2).stderr.contains("f.keyeq"));
+    folder.run("repair .").exits(0).prints("f: repaired");
+    assert!(folder.read("f") == bytes && folder.read("renamed") == bytes);
+
+    folder.remove("f");
+    folder.spoil("renamed", 0..1);
+    folder.run("repair f").exits(1);
+    assert!(!folder.path("f").exists());
+}

@@ -79,6 +79,23 @@ impl Folder {
         bytes
     }
 
+    pub fn edit(&self, name: &str, change: impl FnOnce(&mut Vec<u8>)) {
+        let mut bytes = self.read(name);
+        change(&mut bytes);
+        self.write(name, bytes);
+    }
+
+    /// Changes one byte in `one_in`, anywhere.
+    pub fn rot(&self, name: &str, one_in: usize) {
+        let mut rng = keyeq::faults::Rng::new(crc32fast::hash(name.as_bytes()).into());
+        self.edit(name, |bytes| {
+            for _ in 0..bytes.len() / one_in {
+                let at = rng.below(bytes.len() as u64) as usize;
+                bytes[at] ^= 1 + rng.below(255) as u8;
+            }
+        });
+    }
+
     #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Command {
         self.start("sh", ["-c", script])

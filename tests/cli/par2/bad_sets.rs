@@ -1,7 +1,7 @@
 //! Sets from strangers.
 
 use super::packets::{forged, packet, rewritten};
-use super::{edit, protected, snapshot};
+use super::{protected, snapshot};
 use crate::support::Folder;
 
 /// With `base/set.par2`.
@@ -129,7 +129,7 @@ fn a_tiny_set_that_claims_a_huge_file_gets_no_work() {
     // Nor does the name of an empty volume make us write gigabytes.
     let folder = protected(&[("data", 5000)], "-s40000 -c1");
     folder.write("set.vol1+30000.par2", "");
-    edit(&folder, "data", |bytes| bytes[0] ^= 1);
+    folder.edit("data", |bytes| bytes[0] ^= 1);
     folder.run("repair set.par2").exits(0);
     assert!(folder.read("set.vol1+30000.par2").len() < 1000);
 

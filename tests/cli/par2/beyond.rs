@@ -2,7 +2,7 @@
 
 use keyeq::faults::Rng;
 
-use super::{edit, protected, rot, snapshot, volumes_in, with_files};
+use super::{protected, snapshot, volumes_in, with_files};
 use crate::support::{Folder, Run};
 
 const LEN: usize = 64 << 20;
@@ -11,7 +11,7 @@ const SECTOR: usize = 4096;
 /// Fills so many sectors in a thousand with garbage or zeros, and lists them in `map`.
 fn bad_sectors(folder: &Folder, name: &str, per_mille: usize, are_zeroed: bool) {
     let (mut rng, mut map) = (Rng::new(7), "# Mapfile. Created by GNU ddrescue\n0x0 + 1\n".to_string());
-    edit(folder, name, |bytes| {
+    folder.edit(name, |bytes| {
         let count = bytes.len() / SECTOR;
         let bad = rng.distinct(count * per_mille / 1000, count as u64);
         for (index, sector) in bytes.chunks_mut(SECTOR).enumerate() {
@@ -36,23 +36,23 @@ fn bad_sectors(folder: &Folder, name: &str, per_mille: usize, are_zeroed: bool) 
 type Row = (&'static str, &'static str, fn(&Folder));
 
 const ROWS: [Row; 7] = [
-    ("random bytes", "", |folder| rot(folder, "large", 500)),
+    ("random bytes", "", |folder| folder.rot("large", 500)),
     ("garbage sectors", "--solver euclid", |folder| bad_sectors(folder, "large", 10, false)),
     ("zeroed sectors", "--solver mills", |folder| bad_sectors(folder, "large", 10, true)),
     ("a burst and random bytes", "", |folder| {
         folder.spoil("large", LEN / 3..LEN / 3 + LEN / 50);
-        rot(folder, "large", 5000);
+        folder.rot("large", 5000);
     }),
     ("a lost file and random bytes", "", |folder| {
         folder.remove("small");
-        rot(folder, "large", 5000);
+        folder.rot("large", 5000);
     }),
     ("random bytes in every file", "", |folder| {
         volumes_in(folder)
             .iter()
             .map(String::as_str)
             .chain(["large", "small"])
-            .for_each(|name| rot(folder, name, 5000));
+            .for_each(|name| folder.rot(name, 5000));
     }),
     ("listed sectors", "--bad-sectors map", |folder| bad_sectors(folder, "large", 25, false)),
 ];
@@ -95,7 +95,7 @@ fn small_set() -> Folder {
 
 /// Changes the byte at `column` of each of `slices`.
 fn hit(folder: &Folder, slices: impl IntoIterator<Item = usize>, column: impl Fn(usize) -> usize) {
-    edit(folder, "data", |bytes| {
+    folder.edit("data", |bytes| {
         slices.into_iter().for_each(|slice| bytes[1000 * slice + column(slice)] ^= 0x81)
     });
 }
@@ -137,7 +137,7 @@ fn zeros_count_as_erasures() {
     let folder = small_set();
     let sound = snapshot(&folder);
     hit(&folder, 0..400, |slice| 2 * slice);
-    edit(&folder, "data", |bytes| bytes[50_000..66_000].fill(0));
+    folder.edit("data", |bytes| bytes[50_000..66_000].fill(0));
     folder.run("repair set.par2").exits(0).prints("beyond whole slices");
     assert_eq!(snapshot(&folder), sound);
 }
@@ -146,8 +146,8 @@ fn zeros_count_as_erasures() {
 fn errors_are_located_across_gaps_shifts_and_names() {
     let damages: [fn(&Folder); 4] = [
         |folder| folder.remove("set.vol03+4.par2"),
-        |folder| edit(folder, "data", |bytes| _ = bytes.drain(100_500..100_507)),
-        |folder| edit(folder, "data", |bytes| bytes.truncate(396_500)),
+        |folder| folder.edit("data", |bytes| _ = bytes.drain(100_500..100_507)),
+        |folder| folder.edit("data", |bytes| bytes.truncate(396_500)),
         |folder| folder.rename("data", "other"),
     ];
     for (index, damage) in damages.into_iter().enumerate() {
@@ -189,13 +189,13 @@ fn a_mapfile_is_a_hint_and_belongs_to_one_file() {
     let sound = snapshot(&folder);
     folder.write("all", "0 ? 1\n0 0x1000000 ?\n");
     folder.run("verify set.par2 --bad-sectors all").exits(0);
-    rot(&folder, "one", 5000);
+    folder.rot("one", 5000);
     folder.run("verify set.par2 --bad-sectors all").exits(3);
     bad_sectors(&folder, "two", 140, false);
     folder.run("verify set.par2").exits(1);
     folder.run("verify set.par2 --bad-sectors all").exits(2).says("name the mapfile after its file");
     folder.run("verify set.par2 --bad-sectors map").exits(3);
-    edit(&folder, "map", |text| text.extend(b"900000 512 -\r\n"));
+    folder.edit("map", |text| text.extend(b"900000 512 -\r\n"));
     folder.rename("map", "two.map");
     folder.run("par2 repair set.par2 --bad-sectors two.map").exits(0);
     for (text, complaint) in
@@ -216,7 +216,7 @@ fn a_mapfile_helps_a_sidecar_too() {
     folder.run("protect data").exits(0);
     // Too many to locate in one column, and too alike to locate jointly.
     let starts = (0..sound.len()).step_by(17 * SECTOR);
-    edit(&folder, "data", |bytes| {
+    folder.edit("data", |bytes| {
         starts.clone().for_each(|at| bytes[at..][..SECTOR].iter_mut().for_each(|byte| *byte ^= 1))
     });
     folder.write(
@@ -228,7 +228,7 @@ fn a_mapfile_helps_a_sidecar_too() {
             )
         })),
     );
-    rot(&folder, "data", 10_000);
+    folder.rot("data", 10_000);
     folder.run("verify data").exits(1);
     folder.run("repair data --bad-sectors map").exits(0);
     assert!(folder.read("data") == sound);
@@ -240,7 +240,7 @@ fn a_burst_amid_rot_in_every_file_is_learned_from_the_columns_before() {
     let folder = protected(&[("data", 8 << 20)], "");
     let sound = snapshot(&folder);
     folder.spoil("data", 1 << 20..(1 << 20) + (8 << 20) / 50);
-    volumes_in(&folder).iter().map(String::as_str).chain(["data"]).for_each(|name| rot(&folder, name, 4000));
+    volumes_in(&folder).iter().map(String::as_str).chain(["data"]).for_each(|name| folder.rot(name, 4000));
     folder.run("repair set.par2").exits(0);
     assert_eq!(snapshot(&folder), sound);
 }

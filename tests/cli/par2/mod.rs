@@ -11,8 +11,6 @@ mod whole;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use keyeq::faults::Rng;
-
 use crate::support::{Folder, random};
 
 /// A folder with files of these lengths, and `set.par2` made with `options`.
@@ -44,21 +42,4 @@ fn snapshot(folder: &Folder) -> BTreeMap<PathBuf, blake3::Hash> {
 
 fn volumes_in(folder: &Folder) -> Vec<String> {
     folder.names("").into_iter().filter(|name| name.ends_with(".par2")).collect()
-}
-
-fn edit(folder: &Folder, name: &str, change: impl FnOnce(&mut Vec<u8>)) {
-    let mut bytes = folder.read(name);
-    change(&mut bytes);
-    folder.write(name, bytes);
-}
-
-/// Changes one byte in `one_in`, anywhere.
-fn rot(folder: &Folder, name: &str, one_in: usize) {
-    let mut rng = Rng::new(crc32fast::hash(name.as_bytes()).into());
-    edit(folder, name, |bytes| {
-        for _ in 0..bytes.len() / one_in {
-            let at = rng.below(bytes.len() as u64) as usize;
-            bytes[at] ^= 1 + rng.below(255) as u8;
-        }
-    });
 }

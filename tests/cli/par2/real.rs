@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::process::{Command, Stdio};
 
 use super::packets::{is, split};
-use super::{beyond, protected, rot, snapshot, volumes_in, whole, with_files};
+use super::{beyond, protected, snapshot, volumes_in, whole, with_files};
 use crate::support::{Folder, Run, feed};
 
 fn par2(folder: &Folder, line: &str) -> Run {
@@ -91,7 +91,7 @@ fn it_repairs_from_volumes_that_we_have_rewritten() {
     let folder = with_files(&[("data", 200_000)]);
     par2(&folder, "create -q -s1000 -c20 set.par2 data").exits(0);
     let (sound, data) = (snapshot(&folder), folder.read("data"));
-    volumes_in(&folder).iter().for_each(|name| rot(&folder, name, 2000));
+    volumes_in(&folder).iter().for_each(|name| folder.rot(name, 2000));
     folder.run("repair set.par2").exits(0);
     assert_eq!(snapshot(&folder), sound);
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::packets::{is, rewritten, split};
-use super::{edit, protected, rot, snapshot, volumes_in};
+use super::{protected, snapshot, volumes_in};
 use crate::support::Folder;
 
 const VOLUME: &str = "set.vol07+8.par2";
@@ -23,7 +23,7 @@ fn any_byte_of_any_header_is_restored() {
         let (sound, mut start) = (folder.read(name), 0);
         for packet in split(&sound) {
             for at in [0, 8, 11, 16, 31, 32, 48, 56, 64, 67].map(|offset| start + offset) {
-                edit(&folder, name, |bytes| bytes[at] ^= 4);
+                folder.edit(name, |bytes| bytes[at] ^= 4);
                 folder.run("repair set.par2 --no-backup").exits(0).prints(&format!("{name}: repaired"));
                 assert!(folder.read(name) == sound, "{name}, byte {at}");
             }
@@ -58,7 +58,7 @@ fn what_is_cut_off_or_wiped_is_written_again() {
         for name in [VOLUME, "set.par2"] {
             let folder = set();
             let sound = distinct_packets(&folder, name);
-            edit(&folder, name, damage);
+            folder.edit(name, damage);
             folder.spoil("data", 0..5000);
             folder.run("repair set.par2").exits(0);
             assert!(distinct_packets(&folder, name) == sound, "{name}, {index}");
@@ -76,7 +76,7 @@ fn copies_vote_when_none_is_sound() {
             Some((*end, is(packet, "RecvSlic")))
         }));
         let vital = ends.into_iter().filter(|(_, is_recovery)| !is_recovery).enumerate();
-        edit(&folder, name, |bytes| {
+        folder.edit(name, |bytes| {
             vital.for_each(|(index, (end, _))| bytes[end - 1 - (index + 5 * number) % 24] ^= 1)
         });
     }
@@ -90,7 +90,7 @@ fn a_lost_file_comes_back_from_rotten_recovery_slices() {
     let folder = protected(&[("data", 300_000), ("lost", 40_000)], "-s1000 -c60");
     let sound = snapshot(&folder);
     folder.remove("lost");
-    volumes_in(&folder).iter().for_each(|name| rot(&folder, name, 600));
+    volumes_in(&folder).iter().for_each(|name| folder.rot(name, 600));
     folder.run("repair set.par2").exits(0).prints("beyond whole slices");
     assert_eq!(snapshot(&folder), sound);
 }
@@ -102,7 +102,7 @@ fn other_sets_are_neither_used_nor_touched() {
     folder.run("par2 create -c2 set.more.par2 more").exits(0);
     folder.spoil("set.more.par2", 70..71);
     folder.write("set.notes.par2", "no packets");
-    edit(&folder, VOLUME, |bytes| bytes.extend(folder.read("set.more.par2")));
+    folder.edit(VOLUME, |bytes| bytes.extend(folder.read("set.more.par2")));
     let before = snapshot(&folder);
     folder.spoil("data", 0..20_000);
     folder.run("repair set.par2").exits(0);
@@ -119,7 +119,7 @@ fn a_wrong_packet_with_a_right_md5_is_no_success() {
     let folder = protected(&[("data", 20_000)], "-s1000 -c7");
     let sound = folder.read("data");
     let falsify = |name: &str| {
-        edit(&folder, name, |bytes| *bytes = rewritten(bytes, "RecvSlic", |body| body[4] ^= body[0] + 1))
+        folder.edit(name, |bytes| *bytes = rewritten(bytes, "RecvSlic", |body| body[4] ^= body[0] + 1))
     };
     ["set.vol0+1.par2", "set.vol1+2.par2", "set.vol3+4.par2"].into_iter().for_each(falsify);
     let damaged = folder.spoil("data", 0..2000);
@@ -134,7 +134,7 @@ fn a_wrong_packet_with_a_right_md5_is_no_success() {
 fn a_file_without_its_md5_is_never_called_sound() {
     let folder = set();
     volumes_in(&folder).iter().for_each(|name| {
-        edit(&folder, name, |bytes| *bytes = rewritten(bytes, "FileDesc", |body| body[16] ^= 1))
+        folder.edit(name, |bytes| *bytes = rewritten(bytes, "FileDesc", |body| body[16] ^= 1))
     });
     folder.run("verify set.par2").exits(1).prints("at odds with itself");
     let damaged = folder.spoil("data", 0..1);

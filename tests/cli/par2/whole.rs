@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::packets::{forged, packet, rewritten};
-use super::{edit, protected, rot, snapshot, volumes_in, with_files};
+use super::{protected, snapshot, volumes_in, with_files};
 use crate::support::{Folder, random};
 
 pub const FILES: [(&str, usize); 5] =
@@ -15,17 +15,17 @@ pub type Damage = (&'static str, u64, fn(&Folder));
 pub const DAMAGES: [Damage; 11] = [
     ("a burst", 4, |folder| _ = folder.spoil("one", 2500..5500)),
     ("a lost folder", 4, |folder| std::fs::remove_dir_all(folder.path("sub")).unwrap()),
-    ("truncated", 3, |folder| edit(folder, "two", |bytes| bytes.truncate(27_001))),
+    ("truncated", 3, |folder| folder.edit("two", |bytes| bytes.truncate(27_001))),
     ("emptied", 1, |folder| folder.write("tiny", "")),
-    ("appended to", 0, |folder| edit(folder, "sub/deep/three", |bytes| bytes.extend(b"more"))),
-    ("bytes put in front", 0, |folder| edit(folder, "sub/deep/three", |bytes| bytes.insert(0, 1))),
+    ("appended to", 0, |folder| folder.edit("sub/deep/three", |bytes| bytes.extend(b"more"))),
+    ("bytes put in front", 0, |folder| folder.edit("sub/deep/three", |bytes| bytes.insert(0, 1))),
     ("bytes inserted and deleted", 2, |folder| {
-        edit(folder, "one", |bytes| {
+        folder.edit("one", |bytes| {
             bytes.drain(20_500..20_600);
             bytes.splice(500..500, random(7777));
         });
     }),
-    ("halves exchanged", 1, |folder| edit(folder, "one", |bytes| bytes.rotate_left(12_345))),
+    ("halves exchanged", 1, |folder| folder.edit("one", |bytes| bytes.rotate_left(12_345))),
     ("swapped", 0, |folder| {
         [("one", "x"), ("two", "one"), ("x", "two")].into_iter().for_each(|(a, b)| folder.rename(a, b))
     }),
@@ -35,7 +35,7 @@ pub const DAMAGES: [Damage; 11] = [
         folder.write("two", one);
     }),
     ("joined", 0, |folder| {
-        edit(folder, "one", |bytes| bytes.extend(folder.read("two")));
+        folder.edit("one", |bytes| bytes.extend(folder.read("two")));
         folder.remove("two");
     }),
 ];
@@ -156,9 +156,8 @@ fn damage_that_keeps_its_crc_is_found_by_its_md5() {
         let folder = protected(&[("data", 10_000)], "-s1000 -c2");
         let sound = folder.read("data");
         // The polynomial of CRC-32.
-        edit(&folder, "data", |bytes| {
-            (0..5).for_each(|i| bytes[3100 + i] ^= 0x1_db71_0641_u64.to_le_bytes()[i])
-        });
+        folder
+            .edit("data", |bytes| (0..5).for_each(|i| bytes[3100 + i] ^= 0x1_db71_0641_u64.to_le_bytes()[i]));
         assert_eq!(crc32fast::hash(&folder.read("data")), crc32fast::hash(&sound));
         folder.spoil("data", 0..usize::from(also_plain_damage));
         folder.run("verify set.par2").exits(3).prints(if also_plain_damage { "2 of 10" } else { "1 of 10" });
@@ -189,9 +188,9 @@ fn a_file_without_slice_checksums_is_mended_by_its_md5() {
     let sound = folder.read("data");
     volumes_in(&folder)
         .iter()
-        .for_each(|name| edit(&folder, name, |bytes| *bytes = rewritten(bytes, "IFSC", Vec::clear)));
+        .for_each(|name| folder.edit(name, |bytes| *bytes = rewritten(bytes, "IFSC", Vec::clear)));
     folder.run("verify set.par2").exits(0);
-    rot(&folder, "data", 1000);
+    folder.rot("data", 1000);
     folder.run("repair set.par2").exits(0);
     assert!(folder.read("data") == sound);
 }
@@ -222,7 +221,7 @@ fn the_memory_and_the_threads_change_no_byte() {
     let sound = snapshot(&first);
     assert_eq!(snapshot(&second), sound);
     for damage in [
-        |folder: &Folder| rot(folder, "data", 300),
+        |folder: &Folder| folder.rot("data", 300),
         |folder: &Folder| _ = folder.spoil("data", 2_700_000..3_000_001),
     ] {
         damage(&second);
@@ -261,7 +260,7 @@ fn repeats_in_the_data_hide_no_slice() {
     let folder = Folder::new();
     folder.write("log", "same log line, again and again\n".repeat(3226));
     folder.run("par2 create -s4096 -c1 log").exits(0);
-    edit(&folder, "log", |bytes| bytes.insert(50_000, b'!'));
+    folder.edit("log", |bytes| bytes.insert(50_000, b'!'));
     folder.run("verify log.par2").exits(3);
 
     ["one", "two"].into_iter().for_each(|name| folder.write(name, random(250)));
@@ -298,12 +297,12 @@ fn zeros_neither_hide_a_shift_nor_stall_the_search() {
         .flat_map(|island| [&[0; 3 * 4096 + 100], &island[200..], &[0; 100]].concat());
     folder.write("image", Vec::from_iter(noise[..4 * 4096].iter().copied().chain(islands)));
     folder.run("par2 create -s4096 -c1 image").exits(0);
-    edit(&folder, "image", |bytes| _ = bytes.drain(50..60));
+    folder.edit("image", |bytes| _ = bytes.drain(50..60));
     folder.run("repair image.par2").exits(0).prints("1 of 164 slices damaged");
 
     folder.write("film", [random(8 << 20), vec![0; 2]].concat());
     folder.run("par2 create -s1048576 -c3 film").exits(0);
-    edit(&folder, "film", |bytes| {
+    folder.edit("film", |bytes| {
         bytes[2 << 20..5 << 20].fill(0);
         bytes.truncate(8 << 20);
     });
@@ -346,7 +345,7 @@ fn a_file_that_is_only_checksummed_does_not_hold_back_the_others() {
 fn the_memory_that_an_error_asks_for_is_enough() {
     let folder = protected(&[("data", 3600)], "-s4 -c900 -n9");
     folder.remove("set.vol400+100.par2");
-    edit(&folder, "data", |bytes| bytes.truncate(400));
+    folder.edit("data", |bytes| bytes.truncate(400));
     folder.run("par2 verify -m6 set.par2").exits(8).says("needs 7 MiB");
     folder.run("par2 verify -m7 set.par2").exits(1);
 }
