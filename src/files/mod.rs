@@ -32,6 +32,6 @@ pub use new_file::{NewFile, SealedFile};
 pub use notes::FileNotes;
 pub use partial::halt;
 pub use positioned::{ReadAt, WriteAt};
-pub use sealing::seal_all;
+pub use sealing::{seal_all, seal_each};
 pub(crate) use sectors::join_adjacent;
 pub use sync::{create_folder, missing_folders};

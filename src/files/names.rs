@@ -60,7 +60,7 @@ pub fn from_bytes(name: &[u8]) -> &OsStr {
 }
 
 /// `NAME.keyeq-backup`, then with `.2`, `.3`, … added.
-fn backup_names(path: &Path) -> impl Iterator<Item = PathBuf> {
+pub(crate) fn backup_names(path: &Path) -> impl Iterator<Item = PathBuf> {
     (1_u64..).map(move |number| {
         let suffix = if number == 1 { BACKUP_SUFFIX.into() } else { format!("{BACKUP_SUFFIX}.{number}") };
         let whole = with_suffix(path, &suffix);

@@ -10,6 +10,11 @@ const SYNCS_AT_ONCE: usize = 16;
 
 /// [`NewFile::seal`] for each, in their order.
 pub fn seal_all(files: Vec<NewFile>) -> Result<Vec<SealedFile>, FileError> {
+    seal_each(files).into_iter().collect()
+}
+
+/// Likewise, where one may fail without the others.
+pub fn seal_each(files: Vec<NewFile>) -> Vec<Result<SealedFile, FileError>> {
     let helpers = if are_too_many(files.len()) { SYNCS_AT_ONCE - 1 } else { 0 };
     let (waiting, sealed) = (Mutex::new(files.into_iter().enumerate()), Mutex::new(Vec::new()));
     let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).next();

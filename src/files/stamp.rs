@@ -21,10 +21,10 @@ pub fn restorable_mode(recorded: u16, now: u16) -> u16 {
     recorded & (now | !SET_ID)
 }
 
-/// Open to its owner, whatever `mode` says, so that it can be filled.
-pub fn make_folder(path: &Path, mode: u16) -> io::Result<()> {
+/// Open to its owner, whatever `mode` says, so that it can be filled. Under root, that is the owner of `model`.
+pub fn make_folder(path: &Path, mode: u16, model: &Path) -> io::Result<()> {
     fs::create_dir(path)?;
-    is_granted(system::hand_to_owner_of_folder(path))?;
+    is_granted(system::hand_to_owner_of(model, path))?;
     is_granted(system::set_mode(path, mode | OWNER))?;
     sync_folder(folder_of(path))
 }
@@ -39,7 +39,7 @@ pub fn make_link(path: &Path, target: &Path, keeps_backup: bool) -> Result<FileN
             backup.iter().try_for_each(|backup| fs::rename(backup, path))?;
             return Err(error);
         }
-        is_granted(system::hand_to_owner_of_folder(path))?;
+        is_granted(system::hand_to_owner_of(folder_of(path), path))?;
         backup.take_if(|backup| !keeps_backup && fs::remove_file(backup).is_ok());
         sync_folder(folder_of(path)).map(|()| FileNotes { backup, ..FileNotes::default() })
     };
@@ -71,7 +71,7 @@ mod system {
 
     use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, UTIME_OMIT, utimensat};
 
-    use super::{Metadata, Path, SystemTime, folder_of, fs, io};
+    use super::{Metadata, Path, SystemTime, fs, io};
     pub use std::os::unix::fs::symlink as link;
 
     pub fn mode_of(metadata: &Metadata) -> u16 {
@@ -95,12 +95,12 @@ mod system {
     }
 
     /// What root restores is seldom root's.
-    pub fn hand_to_owner_of_folder(path: &Path) -> io::Result<()> {
+    pub fn hand_to_owner_of(model: &Path, path: &Path) -> io::Result<()> {
         if !rustix::process::geteuid().is_root() {
             return Ok(());
         }
-        let folder = fs::metadata(folder_of(path))?;
-        lchown(path, Some(folder.uid()), Some(folder.gid()))
+        let model = fs::metadata(model)?;
+        lchown(path, Some(model.uid()), Some(model.gid()))
     }
 }
 
@@ -132,7 +132,7 @@ mod system {
         Err(io::Error::new(io::ErrorKind::Unsupported, "links are restored on Unix only"))
     }
 
-    pub fn hand_to_owner_of_folder(_: &Path) -> io::Result<()> {
+    pub fn hand_to_owner_of(_: &Path, _: &Path) -> io::Result<()> {
         Ok(())
     }
 }

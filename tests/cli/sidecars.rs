@@ -129,7 +129,7 @@ fn renamed_empty_tiny_and_lost_files() {
 fn folders_get_one_summary() {
     let folder = Folder::new();
     fs::create_dir_all(folder.path("d/e")).unwrap();
-    ["d/a", "d/e/b", "d/e/c"].iter().for_each(|name| folder.write(name, random(20_000)));
+    ["d/a", "d/e/b", "d/e/c"].iter().zip(20_000..).for_each(|(name, len)| folder.write(name, random(len)));
     folder.run("verify d").exits(2).says("no file here has a sidecar");
     folder.run("protect d").exits(0).says("3 files");
     folder.run("protect d").exits(0).says("3 files (3 already");

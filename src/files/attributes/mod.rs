@@ -41,6 +41,22 @@ impl Attributes {
         Ok(Self { access: Access::new_in(&fs::metadata(folder)?), times: None, is_sparse: false })
     }
 
+    /// Those of a `copy` in place of these, less its privileges; but only if it has this owner, since anyone may have made it.
+    #[must_use]
+    pub(crate) fn or_those_of(self, copy: Self) -> Self {
+        if self.access.has_owner_of(&copy.access) {
+            Self { access: copy.access.without_privileges(), ..copy }
+        } else {
+            self
+        }
+    }
+
+    /// Only those who may also search a folder count as its readers.
+    pub(crate) fn of_folder(path: &Path) -> io::Result<Self> {
+        let metadata = fs::metadata(path)?;
+        Ok(Self { access: Access::at(path, &metadata)?.for_searchers(), times: None, is_sparse: false })
+    }
+
     /// With as much of `mode` as is [restorable](super::stamp::restorable_mode).
     #[must_use]
     pub(crate) fn stamped(self, mode: u16, modified: SystemTime) -> Self {

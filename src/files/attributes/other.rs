@@ -21,6 +21,14 @@ impl Access {
         Self(None)
     }
 
+    pub fn has_owner_of(&self, _: &Self) -> bool {
+        true
+    }
+
+    pub fn for_searchers(self) -> Self {
+        self
+    }
+
     pub fn with_mode(self, _: u16) -> Self {
         self
     }

@@ -86,6 +86,15 @@ impl Access {
         }
     }
 
+    pub fn has_owner_of(&self, other: &Self) -> bool {
+        self.owner == other.owner
+    }
+
+    pub fn for_searchers(self) -> Self {
+        let searchers = self.mode & 0o011;
+        self.with_at_most(!GROUP_AND_OTHERS | (searchers * 0o7))
+    }
+
     pub fn with_mode(self, mode: u16) -> Self {
         Self { mode: restorable_mode(mode, self.mode as u16).into(), ..self }
     }

@@ -31,15 +31,16 @@ pub enum SetFileError {
     Outside { path: PathBuf, base: PathBuf },
     #[error("there is nothing to protect")]
     Empty,
-    #[error("the set would no longer guard {}, changed or missing", crate::text::wording::count(changes.len(), "file"))]
+    #[error("the set would no longer guard {}, changed, missing or left out", crate::text::wording::count(changes.len(), "file"))]
     #[non_exhaustive]
     Disagrees { changes: Vec<Change> },
     #[error("{} changed while keyeq was at work", path.display())]
     #[non_exhaustive]
     Changed { path: PathBuf },
-    #[error("the files are sound, but the set is still damaged: {cause}")]
+    /// The report has what was done, and calls the rest repairable. The cause is the first of any number.
+    #[error("the repair is not finished: {cause}")]
     #[non_exhaustive]
-    NotHealed { report: Box<SetReport>, cause: Box<ProtectError> },
+    Unfinished { report: Box<SetReport>, cause: Box<ProtectError> },
 }
 
 impl SetFileError {

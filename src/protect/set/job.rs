@@ -129,22 +129,12 @@ impl SetJob {
     /// moved is copied back, and new ones are left alone. Look at the report: damage beyond repair is not an `Err`.
     ///
     /// # Errors
-    /// As for [`verify`](Self::verify), or if writing fails. Each file is then as it was, or mended.
+    /// As for [`verify`](Self::verify), or if writing fails. All else is still done, and the error is
+    /// [`Unfinished`](SetFileError::Unfinished). Each file is then as it was, or mended.
     pub fn repair(&self) -> Result<SetReport, ProtectError> {
         within_memory_limit(|| {
-            let mut report = self.examine(Task::Repair)?;
-            if report.set_condition != Condition::Repairable {
-                return Ok(report);
-            }
-            match self.heal(&report.survey) {
-                Ok(notes) => report.set_notes = report.set_notes.and_replaced(notes),
-                Err(cause) => {
-                    return Err(
-                        SetFileError::NotHealed { report: Box::new(report), cause: Box::new(cause) }.into()
-                    );
-                }
-            }
-            Ok(SetReport { set_condition: Condition::Repaired, ..report })
+            let report = self.examine(Task::Repair)?;
+            if report.set_condition == Condition::Repairable { self.heal(report) } else { Ok(report) }
         })
     }
 
@@ -179,12 +169,14 @@ impl SetJob {
         let patches = Patches::new(&survey, scratch.as_deref())?;
         let decoding = decode(self, &set, &survey, patches.as_ref())?;
         let mut verdicts = Verdicts::new(self, &survey, &decoding, patches.as_ref(), output.is_none())?;
+        let mut failure = None;
         if let Some(patches) = patches.as_ref().filter(|_| task != Task::Verify) {
             let mender = Mender { survey: &survey, decoding: &decoding, patches, meter: &self.meter };
-            Restoration::new(self, mender, output, &mut verdicts).run()?;
+            failure = Restoration::new(self, mender, output, &mut verdicts).run();
         }
         for (id, file) in core::mem::take(&mut survey.failing) {
-            verdicts.notes.entry(id).or_default().unreadable = file.unreadable();
+            let path = survey.index.tree.path(&self.base, id);
+            verdicts.notes.change(id, &path, |notes| notes.unreadable = file.unreadable());
         }
         let set_condition = match (is_set_sound, verdicts.has(Condition::Unrepairable)) {
             (true, _) => Condition::Intact,
@@ -192,14 +184,30 @@ impl SetJob {
             (false, true) => Condition::Unrepairable,
         };
         let set_notes = FileNotes { unreadable: set.file.unreadable(), ..FileNotes::default() };
-        Ok(SetReport { survey, decoding, verdicts, set_condition, set_notes })
+        let report = SetReport { survey, decoding, verdicts, set_condition, set_notes };
+        match failure {
+            Some(cause) => Err(unfinished(report, cause)),
+            None => Ok(report),
+        }
     }
 
     /// Every file is sound by now.
-    fn heal(&self, survey: &Survey) -> Result<FileNotes, ProtectError> {
-        let attributes = Attributes::at(&self.path).map_err(cannot("read", &self.path))?.for_derived_file();
-        let (_, notes) =
-            write_set(self, &survey.index, NewFile::through_links(&self.path, Some(attributes))?)?;
-        Ok(notes)
+    fn heal(&self, report: SetReport) -> Result<SetReport, ProtectError> {
+        let rewrite = || {
+            let attributes =
+                Attributes::at(&self.path).map_err(cannot("read", &self.path))?.for_derived_file();
+            write_set(self, &report.survey.index, NewFile::through_links(&self.path, Some(attributes))?)
+        };
+        match rewrite() {
+            Ok((_, notes)) => {
+                let set_notes = report.set_notes.and_replaced(notes);
+                Ok(SetReport { set_condition: Condition::Repaired, set_notes, ..report })
+            }
+            Err(cause) => Err(unfinished(report, cause)),
+        }
     }
+}
+
+fn unfinished(report: SetReport, cause: ProtectError) -> ProtectError {
+    SetFileError::Unfinished { report: Box::new(report), cause: Box::new(cause) }.into()
 }

@@ -1,6 +1,7 @@
 //! A member as a repair would leave it: its source, with the patches on it.
 
 use std::ops::Range;
+use std::path::Path;
 use std::{io, vec::Vec};
 
 use super::decode::{Decoding, Patches};
@@ -21,8 +22,8 @@ pub struct Mender<'a> {
 
 impl Mender<'_> {
     /// Hashes the member, and copies to any `output` the very bytes that are hashed.
-    pub fn scan(self, id: Id, output: Option<&NewFile>) -> Result<Scan, FileError> {
-        let scanned = scan(&Mended { mender: self, id, output }, self.survey.index.blocks(id));
+    pub fn scan(self, id: Id, source: Option<&Path>, output: Option<&NewFile>) -> Result<Scan, FileError> {
+        let scanned = scan(&Mended { mender: self, id, source, output }, self.survey.index.blocks(id));
         scanned.map_err(|cause| cannot("mend", &self.survey.index.tree.path(&self.survey.base, id))(cause))
     }
 
@@ -37,6 +38,7 @@ impl Mender<'_> {
 struct Mended<'a> {
     mender: Mender<'a>,
     id: Id,
+    source: Option<&'a Path>,
     output: Option<&'a NewFile>,
 }
 
@@ -47,7 +49,7 @@ impl ReadAt for Mended<'_> {
 
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
         let (Mender { survey, patches, meter, .. }, first) = (self.mender, (offset / BLOCK as u64) as usize);
-        survey.read(self.id, first, buffer, meter)?;
+        survey.read(self.id, self.source, first, buffer, meter)?;
         for (block, bytes) in (first..).zip(buffer.chunks_mut(BLOCK)) {
             if survey.trust(self.id, block) != Trust::Sound && !self.mender.is_gone(self.id, block) {
                 patches.get(survey.index.block_range(self.id).start + block, bytes)?;

@@ -32,6 +32,7 @@ mod format;
 mod group;
 mod job;
 mod mended;
+mod notes;
 mod report;
 mod restore;
 mod survey;

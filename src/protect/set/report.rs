@@ -1,7 +1,7 @@
 //! What was found of a set, and what was done.
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::vec::Vec;
 
 use super::decode::Decoding;
@@ -44,7 +44,7 @@ pub struct Entry {
     pub is_blocked: bool,
     /// What is in its place has another mode.
     pub has_other_mode: bool,
-    /// The file or link in its place has another modification time.
+    /// What is in its place has another modification time.
     pub has_other_time: bool,
     /// Its condition, lengths and notes. Damage is given in blocks of 4 KiB. `None` if it is new.
     pub report: Option<FileReport>,
@@ -104,15 +104,15 @@ impl SetReport {
     pub fn entries(&self) -> impl Iterator<Item = Entry> {
         let Survey { index, found, is_claimed, .. } = &self.survey;
         let new = found.ids().filter(|&id| !is_claimed[id] && found[found.parent(id)].is_whole);
-        let new = new.filter(|&id| found[id].kind != Kind::Special);
+        let new = new.filter(|&id| found[id].kind != Kind::Special && !self.survey.is_leftover(id));
         index.tree.ids().map(|id| self.member(id)).chain(new.map(|id| self.stranger(id)))
     }
 
     fn member(&self, id: Id) -> Entry {
         let (survey, member) = (&self.survey, self.survey.members[id]);
         let elsewhere = member.source.id().filter(|&source| Some(source) != member.place());
+        let path = survey.index.tree.path(&survey.base, id);
         Entry {
-            path: survey.index.tree.path(&survey.base, id),
             kind: survey.index.tree[id].kind,
             finding: member.finding,
             found_in: elsewhere.map(|source| survey.found_path(source)),
@@ -120,11 +120,12 @@ impl SetReport {
             is_blocked: member.is_blocked,
             has_other_mode: survey.has_other_mode(id),
             has_other_time: survey.has_other_time(id),
-            report: Some(self.file_report(id)),
+            report: Some(self.file_report(id, &path)),
+            path,
         }
     }
 
-    fn file_report(&self, id: Id) -> FileReport {
+    fn file_report(&self, id: Id, path: &Path) -> FileReport {
         let (survey, member) = (&self.survey, self.survey.members[id]);
         let (blocks, condition) = (survey.index.blocks(id), self.verdicts.conditions[id]);
         let (trust, unmended) =
@@ -139,17 +140,17 @@ impl SetReport {
             file_damaged: member.finding != Finding::Sound,
             sidecar_damaged: false,
             damaged: blocks
-                .ranges_of(|block| trust[block] != Trust::Sound && !(is_moved && survey.is_whole(id))),
+                .ranges_of(|block| trust[block] != Trust::Sound && (!is_moved || survey.needs_parity(id))),
             moved: blocks.ranges_of(|block| trust[block] == Trust::Sound && shift(block) != 0),
             untrusted: match self.verdicts.untrusted.get(&id) {
                 Some(ranges) => ranges.clone(),
                 None => blocks.ranges_of(|block| condition == Condition::Unrepairable && unmended[block]),
             },
             parity: self.parity(),
-            parity_used: if survey.is_whole(id) { 0 } else { self.decoding.parity_used },
+            parity_used: if survey.needs_parity(id) { self.decoding.parity_used } else { 0 },
             joint: false,
             found_in: None,
-            notes: self.verdicts.notes.get(&id).cloned().unwrap_or_default(),
+            notes: self.verdicts.notes.get(id, path),
             sidecar_notes: FileNotes::default(),
         }
     }

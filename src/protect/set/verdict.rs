@@ -8,21 +8,21 @@ use rayon::prelude::*;
 
 use super::decode::{Decoding, Patches};
 use super::mended::Mender;
+use super::notes::Notes;
 use super::survey::Survey;
 use super::tree::{BASE, Id, Kind};
 use super::{Finding, SetJob};
+use crate::files::FileError;
 use crate::files::stamp::restorable_mode;
-use crate::files::{FileError, FileNotes};
 use crate::protect::Condition;
 use crate::protect::blocks::Scan;
 
 pub struct Verdicts {
     /// For each member.
     pub conditions: Vec<Condition>,
-    /// For the files that are beyond repair though their codewords decode, or in fewer blocks than fail to.
+    /// For the files that were put together, and lack their hash.
     pub untrusted: BTreeMap<Id, Vec<Range<u64>>>,
-    /// Where there is anything to tell.
-    pub notes: BTreeMap<Id, FileNotes>,
+    pub notes: Notes,
 }
 
 impl Verdicts {
@@ -43,9 +43,10 @@ impl Verdicts {
             _ => Condition::Intact,
         };
         let conditions = (BASE..survey.members.len()).map(by_survey).collect();
-        let mut this = Self { conditions, untrusted: BTreeMap::new(), notes: BTreeMap::new() };
+        let mut this =
+            Self { conditions, untrusted: BTreeMap::new(), notes: Notes::new(survey.members.len()) };
         let mut hopeful = Vec::new();
-        for id in survey.files().filter(|&id| !survey.is_whole(id)) {
+        for id in survey.files().filter(|&id| survey.needs_parity(id)) {
             let unmended = &decoding.is_unmended[survey.index.block_range(id)];
             match patches.map(|patches| Mender { survey, decoding, patches, meter: &job.meter }) {
                 Some(mender) if !(0..unmended.len()).any(|block| mender.is_gone(id, block)) => {
@@ -57,12 +58,15 @@ impl Verdicts {
         }
         job.meter.begin("confirming", hopeful.iter().map(|&(id, _)| survey.index.tree[id].len).sum());
         let confirm = |&(id, mender): &(Id, Mender<'_>)| {
-            Ok(faults(survey, id, &mender.scan(id, None)?).map(|faults| (id, faults)))
+            Ok(faults(survey, id, &mender.scan(id, survey.source_path(id).as_deref(), None)?)
+                .map(|faults| (id, faults)))
         };
         let refuted: Result<Vec<_>, FileError> =
             hopeful.par_iter().map(confirm).filter_map(Result::transpose).collect();
         refuted?.into_iter().for_each(|(id, untrusted)| this.refute(id, untrusted));
-        this.give_up_hollow_folders(survey);
+        if in_place {
+            this.give_up_hollow_folders(survey);
+        }
         Ok(this)
     }
 
@@ -120,10 +124,10 @@ impl Survey {
             && self.facts_in_place(id).is_some_and(|now| now.kind == recorded.kind && differs(now.mode))
     }
 
-    /// Of a file or link in its place. A folder's changes with every new name in it.
+    /// Of what is in its place. The time of a folder that only leads to members is no concern of the set's.
     pub fn has_other_time(&self, id: Id) -> bool {
         let recorded = self.index.tree[id];
-        recorded.kind != Kind::Folder
-            && self.facts_in_place(id).is_some_and(|now| now.modified != recorded.modified)
+        let is_comparable = id != BASE && (recorded.kind != Kind::Folder || recorded.is_whole);
+        is_comparable && self.facts_in_place(id).is_some_and(|now| now.modified != recorded.modified)
     }
 }

@@ -158,6 +158,27 @@ fn rot_goes_with_deletions_and_with_a_renamed_folder() {
     assert!(margin < 0.5);
 }
 
+/// Each is more than the parity, and all have one length and one time.
+#[test]
+fn a_file_that_is_damaged_too_is_found_by_its_blocks() {
+    let (folder, names) = with_tree([100_000; 8]);
+    folder.script("touch -d 2001-01-01 tree/*/*").exits(0);
+    folder.run(PROTECT).exits(0);
+    let tree = Tree { folder, names, lens: Vec::new() };
+    let margin = tree.mends(|folder| {
+        tree.names[..5].iter().for_each(|name| folder.flip(name, 100));
+        folder.edit(&tree.names[5], |bytes| bytes.truncate(99_999));
+        folder.edit(&tree.names[6], |bytes| bytes.insert(0, 1));
+        let [a, b, c, d, e, f, g, _] = &tree.names[..] else { unreachable!() };
+        let moves = format!(
+            "mv {a} tree/z; mv {b} tree/y; mv {c} x; mv {d} {c}; mv x {d}; mv {e} tree/e; echo new > {e}"
+        );
+        folder.script(&format!("{moves}; mv {f} tree/f; mv {g} tree")).exits(0);
+        assert_eq!(having(&folder.report(VERIFY, 3), "finding", "moved"), tree.names[..7]);
+    });
+    assert!(margin < 0.2);
+}
+
 /// Each of the large ones is more than the parity.
 #[test]
 fn cuts_and_insertions_cost_only_what_is_gone() {
@@ -213,6 +234,10 @@ fn a_loss_is_shared_by_all_groups() {
         [0, 2].into_iter().for_each(|file| folder.edit(&tree.names[file], |bytes| bytes.truncate(4_000_000)))
     });
     assert!((0.85..0.95).contains(&margin), "{margin}");
+    tree.mends(|folder| {
+        folder.edit(&tree.names[2], |bytes| bytes.truncate(8_000_000));
+        folder.edit("s", |bytes| bytes.truncate(bytes.len() * 52 / 100));
+    });
 }
 
 #[test]
@@ -241,7 +266,7 @@ fn beyond_repair_what_has_its_hash_comes_back() {
     assert!(folder.read(&format!("out/{}", names[2])) == damaged);
     assert_eq!(
         (folder.names("out/tree"), folder.names("out/tree/part00").len()),
-        (vec!["part00".into()], 20)
+        (vec!["part00".into(), "part01".into()], 20)
     );
 }
 
@@ -251,8 +276,15 @@ fn a_twin_stands_in_for_parity() {
     fs::copy(folder.path(&names[0]), folder.path("tree/twin")).unwrap();
     folder.run(PROTECT).exits(0);
     folder.remove(&names[0]);
-    folder.run(REPAIR).exits(0).prints("missing, repaired\n  tree/twin has the same contents");
+    folder.run(REPAIR).exits(0).prints("missing, repaired\n  its contents are in tree/twin too");
     assert!(folder.read(&names[0]) == folder.read("tree/twin"));
+
+    let sound = folder.read("tree/twin");
+    folder.remove(&names[0]);
+    folder.edit("tree/twin", |bytes| bytes.insert(20_000, 0));
+    folder.run(&format!("{REPAIR} --no-backup")).exits(0);
+    assert!(folder.read(&names[0]) == sound && folder.read("tree/twin") == sound);
+    assert_eq!(folder.names("tree"), ["part00", "twin"]);
 }
 
 #[test]

@@ -58,9 +58,12 @@ pub fn contents(entries: &[Vec<u8>], stream: &[u8], geometry: [usize; 4]) -> (Ve
         let code = ShardCode::in_format(ShardFormat::Leopard16, k, m).unwrap();
         code.encode(&mut Vec::from_iter(stripe.chunks_mut(len))).unwrap();
         index.extend(checksums(&stripe[k * len..]));
-        parity.extend(&stripe[k * len..]);
+        parity.push(stripe.split_off(k * len));
     }
-    (index, parity)
+    let turn = |chunk: usize| {
+        parity.iter().flat_map(move |group| group.chunks(1 << 18).nth(chunk).unwrap()).copied()
+    };
+    (index, (0..(m * len).div_ceil(1 << 18)).flat_map(turn).collect())
 }
 
 pub fn set_file(version: u16, (index, parity): &(Vec<u8>, Vec<u8>)) -> Vec<u8> {
@@ -119,10 +122,11 @@ fn the_writer_follows_the_manual() {
 
 #[test]
 fn the_reader_takes_other_geometries() {
-    for geometry in [[2, 4096, 1000, 128], [3, 4, 1, 65_536], [1, 1, 1, 600_064]] {
+    for geometry in [[2, 4096, 1000, 128], [3, 4, 1, 65_536], [2, 1, 1, 524_352]] {
         let folder = with_sample();
         let sound = snapshot(&folder, "tree");
         folder.write("s", sample(geometry));
+        folder.run("verify --set s").exits(0);
         folder.spoil("tree/in/large", 250_000..290_000);
         folder.remove("tree/link");
         folder.run(REPAIR).exits(0);

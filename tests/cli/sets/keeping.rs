@@ -127,6 +127,12 @@ fn a_mode_or_a_time_alone_counts_only_if_asked() {
     assert_eq!(having(&report, "status", "repairable"), [&names[0], &names[1], &names[2], "tree/part01"]);
     folder.run(&format!("{REPAIR} --attributes")).exits(0);
     assert_eq!(snapshot(&folder, "tree"), sound);
+
+    folder.script("touch -d 2001-01-01 tree/part00").exits(0);
+    assert!(!folder.run(VERIFY).exits(0).text().contains("another time"));
+    folder.run(&format!("{VERIFY} --attributes")).exits(3);
+    folder.run(&format!("{REPAIR} --attributes")).exits(0);
+    assert_eq!(snapshot(&folder, "tree"), sound);
 }
 
 #[test]
@@ -147,9 +153,12 @@ fn no_file_is_given_a_set_id_bit() {
 
 #[test]
 fn a_set_is_no_more_readable_than_its_files_and_folders() {
-    for (closing, mode) in
-        [(":", 0o644), ("chmod 640 tree/part00/*1.rs", 0o640), ("chmod 700 tree/part00", 0o600)]
-    {
+    for (closing, mode) in [
+        (":", 0o644),
+        ("chmod 640 tree/part00/*1.rs", 0o640),
+        ("chmod 700 tree/part00", 0o600),
+        ("chmod 754 tree", 0o640),
+    ] {
         let (folder, _) = with_tree([100; 3]);
         folder.script(&format!("chmod -R u=rwX,go=rX .; {closing}")).exits(0);
         folder.run(PROTECT).exits(0);
@@ -171,7 +180,78 @@ fn a_full_disk_leaves_all_as_it_was() {
 
     folder.edit("s", |bytes| bytes[0] ^= 1);
     folder.flip(&names[0], 0);
-    folder.run_on_full_disk(REPAIR).exits(2).says("the set is still damaged").prints("22 sound");
+    folder.run_on_full_disk(REPAIR).exits(2).says("not finished: cannot write s").prints("22 sound");
+}
+
+#[test]
+fn a_file_that_cannot_be_written_stops_no_other() {
+    let (folder, names) = with_tree([300_000, 1000]);
+    folder.run(PROTECT).exits(0);
+    names.iter().for_each(|name| folder.flip(name, 0));
+    let report = folder.run_on_full_disk(&format!("{REPAIR} --json")).exits(2).says("not finished").json();
+    assert_eq!(
+        [having(&report, "status", "repairable"), having(&report, "status", "repaired")],
+        [&names[..1], &names[1..]]
+    );
+}
+
+#[test]
+fn the_last_copy_of_a_blocked_file_is_kept_and_found_again() {
+    let (folder, names) = with_tree([50_000, 100]);
+    folder.run(PROTECT).exits(0);
+    let sound = [0, 1].map(|file| folder.read(&names[file]));
+    folder.script(&format!("mv {0} {1}; mkdir {0}", names[0], names[1])).exits(0);
+    folder.run(&format!("{REPAIR} --no-backup")).exits(1).prints("is kept as");
+    fs::remove_dir(folder.path(&names[0])).unwrap();
+    folder.run(REPAIR).exits(0).prints("0001.rs.keyeq-backup too");
+    assert!([0, 1].map(|file| folder.read(&names[file])) == sound);
+}
+
+#[test]
+fn what_may_be_left_of_a_lost_file_is_kept() {
+    let (folder, names) = with_tree([50_000, 100]);
+    folder.script(&format!("cp {} tree/twin", names[1])).exits(0);
+    folder.run(PROTECT).exits(0);
+    let remains = folder.read(&names[0]).split_off(25_001);
+    folder.remove(&names[0]);
+    folder.write(&names[1], &remains);
+    folder.run(&format!("{REPAIR} --no-backup")).exits(1);
+    assert!(folder.read(&format!("{}.keyeq-backup", names[1])) == remains);
+}
+
+/// More than one batch.
+#[test]
+fn renumbered_files_are_read_from_their_backups() {
+    let (folder, names) = with_tree([100; 2100]);
+    folder.run(PROTECT).exits(0);
+    let sound = snapshot(&folder, "tree");
+    folder.rename(&names[0], "spare");
+    names.windows(2).for_each(|pair| folder.rename(&pair[1], &pair[0]));
+    folder.rename("spare", &names[2099]);
+    assert_eq!(folder.report(&format!("{REPAIR} --no-backup"), 0)["totals"]["repaired"], 2100);
+    assert!(snapshot(&folder, "tree") == sound);
+    assert_eq!(folder.script("find tree -type f | wc -l").text(), "2100\n");
+}
+
+#[test]
+fn a_stranger_passes_on_neither_its_mode_nor_its_owner() {
+    let (folder, names) = with_tree([100, 100, 5000]);
+    folder.script(&format!("chmod 600 {} {}", names[0], names[1])).exits(0);
+    folder.run(PROTECT).exits(0);
+    let sound = snapshot(&folder, "tree");
+    folder.write("tree/other", random(100));
+    let script = format!(
+        "touch -r {0} tree/other; rm {0}; mv {1} tree/copy; chown 1234 tree/copy",
+        names[0], names[1]
+    );
+    folder.script(&format!("{script}; chmod 4755 tree/other tree/copy")).exits(0);
+    assert_eq!(having(&folder.report(REPAIR, 0), "finding", "new"), ["tree/other"]);
+    let now = snapshot(&folder, "tree");
+    assert!(sound.iter().all(|(path, node)| now[path] == *node));
+    assert_eq!(
+        folder.path(&names[1]).metadata().unwrap().uid(),
+        folder.path("tree").metadata().unwrap().uid()
+    );
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::protect::ProtectError;
 use crate::protect::blocks::{Blocks, Scan, scan_whole};
 use crate::protect::set::format::{BLOCK, Geometry, Index};
 use crate::protect::set::tree::{BASE, Facts, Id, Kind, Tree};
-use crate::protect::set::walk::{Listing, walk};
+use crate::protect::set::walk::{Listing, is_leftover, walk};
 use crate::protect::set::{SetFileError, SetJob};
 
 /// The files whose results are held at once.
@@ -28,7 +28,7 @@ pub struct Catalogue {
 impl Catalogue {
     pub fn of(job: &SetJob, paths: &[PathBuf], percent: f64) -> Result<Self, ProtectError> {
         let listing = walk(&job.base, &plan(&job.base, paths)?, &job.path, 0);
-        let leftovers = listing.leftovers;
+        let leftovers = listing.tree.ids().filter(|&id| is_leftover(&listing.tree, id)).count();
         let (tree, skipped) = without_skipped(listing, &job.base)?;
         if tree.ids().is_empty() {
             return Err(SetFileError::Empty.into());
@@ -68,7 +68,7 @@ fn examine(job: &SetJob, tree: &Tree, id: Id) -> Result<(Option<Scan>, Option<At
                 _ => Err(SetFileError::changed(path)),
             }
         }
-        Kind::Folder => Ok((None, Some(Attributes::at(&path).map_err(cannot("read", &path))?))),
+        Kind::Folder => Ok((None, Some(Attributes::of_folder(&path).map_err(cannot("read", &path))?))),
         _ => Ok((None, None)),
     }
 }
@@ -104,7 +104,7 @@ fn real_place(path: &Path) -> io::Result<PathBuf> {
     }
 }
 
-/// Leaves out special files, and a file system's own `lost+found` if that is closed to us.
+/// Leaves out keyeq's leftovers, special files, and a file system's own `lost+found` if that is closed to us.
 fn without_skipped(listing: Listing, base: &Path) -> Result<(Tree, Vec<PathBuf>), ProtectError> {
     let (all, mut closed) = (listing.tree, Vec::new());
     for (id, error) in listing.unread {
@@ -118,7 +118,7 @@ fn without_skipped(listing: Listing, base: &Path) -> Result<(Tree, Vec<PathBuf>)
     for id in all.ids() {
         if all[id].kind == Kind::Special || closed.contains(&id) {
             skipped.push(all.path(base, id));
-        } else {
+        } else if !is_leftover(&all, id) {
             new_ids[id] = tree.push(new_ids[all.parent(id)], all.name(id), all[id], all.target(id));
         }
     }

@@ -20,7 +20,7 @@ pub fn write_set(job: &SetJob, index: &Index, file: NewFile) -> Result<(u64, Fil
     let (geometry, mut bytes) = (index.geometry, encode(index));
     let index_len = (bytes.len() + 4 * geometry.groups * geometry.parity_len().div_ceil(BLOCK)) as u64;
     let guard_len = storage::sidecar_len(index_len, GUARD_PERCENT)?;
-    let layout = Layout { index_len, guard_len, parity_len: geometry.parity_offset(geometry.groups) };
+    let layout = Layout { index_len, guard_len, parity_len: geometry.total_parity_len() };
     let checksums = file.write_behind(|| write_parity(job, index, &layout.parity(&file)))??;
     bytes.extend(checksums.into_iter().flat_map(u32::to_le_bytes));
 
@@ -49,7 +49,7 @@ fn write_parity(job: &SetJob, index: &Index, output: &dyn WriteAt) -> Result<Vec
         strips
             .for_each(|mut strip| code.encode(&mut strip.shards).expect("a strip's shards have one length"));
         let write = |(chunk, bytes): (usize, &[u8])| {
-            let written = output.write_at(bytes, geometry.parity_offset(number) + (chunk * CHUNK) as u64);
+            let written = output.write_at(bytes, geometry.parity_offset(number, chunk));
             written.map(|()| Vec::from_iter(bytes.chunks(BLOCK).map(crc32fast::hash)))
         };
         let by_chunk: std::io::Result<Vec<_>> =

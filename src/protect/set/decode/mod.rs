@@ -84,13 +84,15 @@ fn load(
     number: usize,
     group: &mut Group<'_>,
 ) -> Result<Vec<Trust>, ProtectError> {
-    group.gather(number, |id, first, buffer| Ok(survey.read(id, first, buffer, &job.meter)?))?;
+    group.gather(number, |id, first, buffer| {
+        Ok(survey.read(id, survey.source_path(id).as_deref(), first, buffer, &job.meter)?)
+    })?;
     let mut trust = vec![Trust::Sound; survey.index.geometry.data_len() / CELL];
     for doubt in doubts(survey, number) {
         trust[cells(&doubt.bytes)].iter_mut().for_each(|cell| *cell = doubt.trust.max(*cell));
     }
     for (chunk, bytes) in group.parity().chunks_mut(CHUNK).enumerate() {
-        let by_block = set.read_parity(number, chunk * CHUNK, bytes)?;
+        let by_block = set.read_parity(number, chunk, bytes)?;
         trust.extend((0..bytes.len() / CELL).map(|cell| by_block[cell * CELL / BLOCK]));
     }
     Ok(trust)
@@ -99,8 +101,9 @@ fn load(
 fn doubts(survey: &Survey, group: usize) -> impl Iterator<Item = Doubt> {
     let (index, geometry) = (&survey.index, survey.index.geometry);
     let in_chunk = move |chunk: usize| {
-        let spans =
-            index.spans(geometry.chunk_offset(group, chunk), CHUNK).filter(|span| !survey.is_whole(span.id));
+        let spans = index
+            .spans(geometry.chunk_offset(group, chunk), CHUNK)
+            .filter(|span| survey.needs_parity(span.id));
         spans.flat_map(move |span| {
             span.blocks().map(move |block| {
                 let whole = index.blocks(span.id).range_of(block);

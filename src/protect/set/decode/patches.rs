@@ -29,19 +29,21 @@ impl Patches {
     /// With room for every block in doubt. `None` if that takes a file, and there is no `folder` for it.
     pub fn new(survey: &Survey, folder: Option<&Path>) -> Result<Option<Self>, FileError> {
         let (index, mut slots, mut len) = (&survey.index, Vec::new(), 0);
-        for id in survey.files().filter(|&id| !survey.is_whole(id)) {
+        for id in survey.files().filter(|&id| survey.needs_parity(id)) {
             for (own, block) in
                 index.block_range(id).enumerate().filter(|&(own, _)| survey.trust(id, own) != Trust::Sound)
             {
                 let bytes = index.blocks(id).range_of(own);
                 slots.push(Slot { block, offset: len });
                 len += bytes.end - bytes.start;
+                if folder.is_none() && len > MAX_IN_MEMORY {
+                    return Ok(None);
+                }
             }
         }
         let storage: Box<dyn Storage> = match folder {
-            _ if len <= MAX_IN_MEMORY => Box::new(Mutex::new(Vec::with_capacity(len as usize))),
-            Some(folder) => Box::new(NewFile::scratch_in(folder)?),
-            None => return Ok(None),
+            Some(folder) if len > MAX_IN_MEMORY => Box::new(NewFile::scratch_in(folder)?),
+            _ => Box::new(Mutex::new(Vec::with_capacity(len as usize))),
         };
         Ok(Some(Self { slots, storage }))
     }

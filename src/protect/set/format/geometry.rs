@@ -78,9 +78,15 @@ impl Geometry {
         self.parity * self.shard_len
     }
 
-    /// Where a group's parity starts among all; with `groups`, where that ends.
-    pub fn parity_offset(&self, group: usize) -> u64 {
-        (group as u64).saturating_mul(self.parity_len() as u64)
+    /// Of all groups.
+    pub fn total_parity_len(&self) -> u64 {
+        (self.groups as u64).saturating_mul(self.parity_len() as u64)
+    }
+
+    /// Where the group's chunk number `chunk` of parity starts among all. The groups take turns there too.
+    pub fn parity_offset(&self, group: usize, chunk: usize) -> u64 {
+        let len = CHUNK.min(self.parity_len() - chunk * CHUNK);
+        self.chunk_offset(0, chunk) + group as u64 * len as u64
     }
 
     /// Where the group's chunk number `chunk` starts in the stream.
@@ -105,8 +111,7 @@ mod tests {
             for len in (0..2000).chain(large) {
                 let geometry = Geometry::choose(len, percent).unwrap();
                 assert!(geometry.is_valid_for(len), "{geometry:?} for {len} at {percent}%");
-                let (wanted, parity) =
-                    (len as f64 * percent / 100.0, geometry.parity_offset(geometry.groups) as f64);
+                let (wanted, parity) = (len as f64 * percent / 100.0, geometry.total_parity_len() as f64);
                 assert!(
                     (0.999 * wanted..=1.03 * wanted + 1024.0).contains(&parity),
                     "{geometry:?} for {len}"

@@ -28,7 +28,7 @@ impl SetFile {
         let header = Header::read(&file).map_err(cannot("read", file.path()))??;
         let (bytes, is_index_sound) = read_index(&file, &header)?;
         let ((index, checksums), layout) = (decode(&bytes)?, header.layout);
-        if index.geometry.parity_offset(index.geometry.groups) != layout.parity_len {
+        if index.geometry.total_parity_len() != layout.parity_len {
             return Err(SetFileError::Malformed { problem: "its header and its index disagree" }.into());
         }
         let is_framed =
@@ -37,17 +37,18 @@ impl SetFile {
         Ok((Self { file, layout, geometry: index.geometry, checksums, is_consistent }, index))
     }
 
-    /// Fills `buffer` with a group's parity from `start` on, which is that of a block. Says how far each is trusted.
+    /// Fills `buffer` with a chunk of a group's parity. Says how far each of its blocks is trusted.
     pub fn read_parity(
         &self,
         group: usize,
-        start: usize,
+        chunk: usize,
         buffer: &mut [u8],
     ) -> Result<Vec<Trust>, FileError> {
-        let offset = self.geometry.parity_offset(group) + start as u64;
+        let offset = self.geometry.parity_offset(group, chunk);
         let holes = self.layout.parity(&self.file).try_salvage_at(buffer, offset);
         let holes = holes.map_err(cannot("read", self.file.path()))?;
-        let checksums = &self.checksums[group * self.geometry.parity_len().div_ceil(BLOCK) + start / BLOCK..];
+        let checksums =
+            &self.checksums[group * self.geometry.parity_len().div_ceil(BLOCK) + chunk * (CHUNK / BLOCK)..];
         let judge = |(block, (bytes, &checksum)): (usize, (&[u8], &u32))| {
             let overlaps = |hole: &Range<usize>| hole.start < (block + 1) * BLOCK && block * BLOCK < hole.end;
             match crc32fast::hash(bytes) == checksum {
@@ -60,18 +61,18 @@ impl SetFile {
         Ok(buffer.chunks(BLOCK).zip(checksums).enumerate().map(judge).collect())
     }
 
-    /// Reads all the parity, unless damage is found before.
+    /// Reads all the parity, if all else is.
     pub fn is_sound(&self) -> Result<bool, FileError> {
-        let (len, mut is_sound) = (self.geometry.parity_len(), self.is_consistent);
-        for group in 0..self.geometry.groups {
-            let check = |buffer: &mut Vec<u8>, start: usize| {
-                let trust = self.read_parity(group, start, &mut buffer[..CHUNK.min(len - start)])?;
-                Ok::<_, FileError>(trust.iter().all(|&trust| trust == Trust::Sound))
-            };
-            let chunks = (0..len).step_by(CHUNK).par_bridge().map_init(|| vec![0; CHUNK], check);
-            is_sound = is_sound && chunks.try_reduce(|| true, |a, b| Ok(a && b))?;
-        }
-        Ok(is_sound && self.file.unreadable().is_empty())
+        let (groups, len) = (self.geometry.groups, self.geometry.parity_len());
+        let check = |buffer: &mut Vec<u8>, turn: usize| {
+            let (group, chunk) = (turn % groups, turn / groups);
+            let trust = self.read_parity(group, chunk, &mut buffer[..CHUNK.min(len - chunk * CHUNK)])?;
+            Ok::<_, FileError>(trust.iter().all(|&trust| trust == Trust::Sound))
+        };
+        let chunks = (0..groups * len.div_ceil(CHUNK)).par_bridge().map_init(|| vec![0; CHUNK], check);
+        Ok(self.is_consistent
+            && chunks.try_reduce(|| true, |a, b| Ok(a && b))?
+            && self.file.unreadable().is_empty())
     }
 }
 
@@ -79,7 +80,7 @@ impl SetFile {
 fn read_index(file: &InputFile, header: &Header) -> Result<(Vec<u8>, bool), ProtectError> {
     let Layout { index_len, guard_len, .. } = header.layout;
     // Less than the index cannot give the index.
-    if index_len > file.len() || guard_len > 2 * index_len + (1 << 16) {
+    if index_len > file.len().min(isize::MAX as u64) || guard_len > 2 * index_len + (1 << 16) {
         return Err(SetFileError::IndexLost.into());
     }
     let (index, guard) = (header.layout.index(file), header.layout.guard(file));

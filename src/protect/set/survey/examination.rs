@@ -10,10 +10,11 @@ use crate::protect::meter::Meter;
 use crate::protect::set::format::BLOCK;
 use crate::protect::set::tree::Id;
 
-static OF_ZEROS: LazyLock<u32> = LazyLock::new(|| crc32fast::hash(&[0; BLOCK]));
+pub static OF_ZEROS: LazyLock<u32> = LazyLock::new(|| crc32fast::hash(&[0; BLOCK]));
 
 pub struct Examination {
-    pub is_whole: bool,
+    /// The member's.
+    pub has_hash: bool,
     /// Of the found file, if all of it was read.
     pub hash: Option<[u8; 32]>,
     /// For each block of the member.
@@ -36,10 +37,10 @@ impl Survey {
         let scan = scan(&file, present).map_err(cannot("read", &path))?;
         let hash = (size <= blocks.file_len && scan.unreadable.is_empty()).then_some(scan.hash);
         let has_contents = scan.hash == self.index.hashes[id];
-        let is_whole = has_contents && hash.is_some();
-        if is_whole {
+        let has_hash = has_contents && hash.is_some();
+        if has_hash {
             let trust = vec![Trust::Sound; blocks.count()];
-            return Ok(Some(Examination { is_whole, hash, trust, shifts: Vec::new(), failing: None }));
+            return Ok(Some(Examination { has_hash, hash, trust, shifts: Vec::new(), failing: None }));
         }
         let sums = scan.padded_to(blocks.count(), BLOCK).checksums;
         let mut flagged =
@@ -65,7 +66,7 @@ impl Survey {
         let (trust, shifts) = ((0..blocks.count()).map(judge).collect(), aligned.shifts.into_owned());
         file.close_between_uses()?;
         Ok(Some(Examination {
-            is_whole,
+            has_hash,
             hash,
             trust,
             shifts,

@@ -2,9 +2,10 @@
 
 mod copies;
 mod examination;
+mod relatives;
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::{vec, vec::Vec};
 
 use rayon::prelude::*;
@@ -13,10 +14,10 @@ use examination::Examination;
 
 use super::format::Index;
 use super::tree::{BASE, Facts, Id, Kind, Tree};
-use super::walk::walk;
+use super::walk::{is_leftover, walk};
 use super::{Finding, SetJob};
 use crate::files::place::look_at_name;
-use crate::files::{FileError, InputFile, cannot};
+use crate::files::{FileError, InputFile, cannot, is_media_error};
 use crate::protect::blocks::Aligned;
 use crate::protect::meter::Meter;
 
@@ -94,8 +95,9 @@ impl Survey {
         let (found, places) = (&listing.tree, index.tree.counterparts(&listing.tree));
         let mut is_claimed = vec![false; found.len()];
         places.iter().flatten().for_each(|&id| is_claimed[id] = true);
-        // A folder that the set does not know may be closed to us.
-        if let Some((_, error)) = listing.unread.into_iter().find(|&(id, _)| is_claimed[id]) {
+        // A folder that the set does not know may be closed to us. What the medium hides is missing.
+        let is_fatal = |(id, error): &(Id, FileError)| is_claimed[*id] && !is_media_error(&error.cause);
+        if let Some((_, error)) = listing.unread.into_iter().find(is_fatal) {
             return Err(error);
         }
         let mut survey = Self {
@@ -113,7 +115,7 @@ impl Survey {
         }
         let misplaced = survey.examine_in_place(&job.meter)?;
         survey.find_copies(misplaced, &job.meter);
-        survey.find_damaged_copies(&job.meter);
+        survey.find_relatives(&job.meter);
         Ok(survey)
     }
 
@@ -130,7 +132,10 @@ impl Survey {
             None if parent.is_some_and(|parent| parent.finding == Finding::Sound) => {
                 // The listing omits the set itself, and the file system may ignore case.
                 let path = tree.path(&self.base, id);
-                (Finding::Missing, look_at_name(&path).map_err(cannot("read", &path))?.is_some())
+                match look_at_name(&path) {
+                    Err(error) if is_media_error(&error) => (Finding::Missing, true),
+                    found => (Finding::Missing, found.map_err(cannot("read", &path))?.is_some()),
+                }
             }
             None => (Finding::Missing, parent.is_some_and(|parent| parent.is_blocked)),
         };
@@ -147,10 +152,10 @@ impl Survey {
                 batch.par_iter().with_max_len(16).map(|&(id, place)| self.examine(id, place, meter));
             for (&(id, place), examination) in batch.iter().zip(examined.collect::<Result<Vec<_>, _>>()?) {
                 let Some(examination) = examination else { continue };
-                if examination.is_whole {
+                if examination.has_hash {
                     self.members[id].finding = Finding::Sound;
                 } else if let Some(hash) = examination.hash {
-                    misplaced.push(copies::Hashed { hash, is_sound_member: false, id: place as u32 });
+                    misplaced.push(copies::Hashed { hash, is_spare: false, id: place as u32 });
                 }
                 self.adopt(id, place, examination);
             }
@@ -160,9 +165,10 @@ impl Survey {
 
     /// Makes `source` that of the member.
     fn adopt(&mut self, id: Id, source: Id, examination: Examination) {
-        let Examination { is_whole, trust, shifts, failing, .. } = examination;
-        self.members[id].source = if is_whole { Source::Whole } else { Source::Partial }(source as u32);
+        let Examination { has_hash, trust, shifts, failing, .. } = examination;
+        self.members[id].source = if has_hash { Source::Whole } else { Source::Partial }(source as u32);
         self.trust[self.index.block_range(id)].copy_from_slice(&trust);
+        self.shifts.remove(&id);
         self.shifts.extend((!shifts.is_empty()).then_some((id, shifts)));
         self.failing.extend(failing.map(|file| (id, file)));
     }
@@ -191,12 +197,11 @@ impl Survey {
 
     /// Of a block in the member's source.
     pub fn trust(&self, id: Id, block: usize) -> Trust {
-        if self.is_whole(id) { Trust::Sound } else { self.trust_as_found(id)[block] }
+        if self.needs_parity(id) { self.trust_as_found(id)[block] } else { Trust::Sound }
     }
 
-    /// Whether it needs no parity.
-    pub fn is_whole(&self, id: Id) -> bool {
-        self.index.tree[id].len == 0 || matches!(self.members[id].source, Source::Whole(_))
+    pub fn needs_parity(&self, id: Id) -> bool {
+        self.index.tree[id].len > 0 && !matches!(self.members[id].source, Source::Whole(_))
     }
 
     /// Whether the set is, by all signs, held against the wrong folder.
@@ -206,25 +211,42 @@ impl Survey {
 
     /// The innermost folder that is there, on the way to the first file that needs parity. A repair writes in it anyway.
     pub fn folder_of_first_damage(&self) -> PathBuf {
-        let (tree, first) = (&self.index.tree, self.files().find(|&id| !self.is_whole(id)).unwrap_or(BASE));
+        let (tree, first) =
+            (&self.index.tree, self.files().find(|&id| self.needs_parity(id)).unwrap_or(BASE));
         let folder = tree.lineage(tree.parent(first)).find(|&id| self.members[id].finding == Finding::Sound);
-        tree.path(&std::path::Path::new(".").join(&self.base), folder.unwrap_or(BASE))
+        tree.path(&Path::new(".").join(&self.base), folder.unwrap_or(BASE))
     }
 
-    /// Fills `buffer` with the member's blocks from `first` on, as its source has them; with zeros where it has not.
-    pub fn read(&self, id: Id, first: usize, buffer: &mut [u8], meter: &Meter) -> Result<(), FileError> {
-        let Some(source) = self.members[id].source.id() else {
+    pub fn source_path(&self, id: Id) -> Option<PathBuf> {
+        self.members[id].source.id().map(|source| self.found_path(source))
+    }
+
+    /// Whether it is a backup or an unfinished file of keyeq's.
+    pub fn is_leftover(&self, found: Id) -> bool {
+        is_leftover(&self.found, found)
+    }
+
+    /// Fills `buffer` with the member's blocks from `first` on, as its `source` has them; with zeros where it has not.
+    pub fn read(
+        &self,
+        id: Id,
+        source: Option<&Path>,
+        first: usize,
+        buffer: &mut [u8],
+        meter: &Meter,
+    ) -> Result<(), FileError> {
+        let Some(source) = source else {
             buffer.fill(0);
             return Ok(());
         };
-        let shifts = self.shifts.get(&id).filter(|_| !self.is_whole(id)).map_or(&[][..], Vec::as_slice);
+        let shifts = self.shifts.get(&id).filter(|_| self.needs_parity(id)).map_or(&[][..], Vec::as_slice);
         let mut read = |file: &InputFile| {
             let aligned = Aligned { file, blocks: self.index.blocks(id), shifts: shifts.into() };
-            aligned.read(first, buffer).map(drop).map_err(cannot("read", file.path()))
+            aligned.read(first, buffer).map(drop).map_err(cannot("read", source))
         };
-        match self.failing.get(&id).filter(|_| !self.is_whole(id)) {
+        match self.failing.get(&id).filter(|file| file.path() == source) {
             Some(file) => read(file),
-            None => read(&meter.open(&self.found_path(source), 1)?),
+            None => read(&meter.open(source, 1)?),
         }
     }
 }

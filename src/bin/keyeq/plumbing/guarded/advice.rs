@@ -17,14 +17,13 @@ pub fn describe_for(
     neighbours: &Neighbours,
 ) -> String {
     let path = &target.path;
-    if let Some(set) =
-        [path.clone(), with_suffix(path, ".keyeq")].into_iter().find(|path| SetJob::is_set(path))
-    {
+    let (sidecar, lacks_sidecar) =
+        (with_suffix(path, ".keyeq"), matches!(error, ProtectError::NoSidecar { .. }));
+    let set = if lacks_sidecar { path } else { &sidecar };
+    if SetJob::is_set(set) {
         return format!("{} is a set, and no sidecar; name it with --set", set.display());
     }
-    if matches!(error, ProtectError::NoSidecar { .. })
-        && let Some(orphan) = neighbours.orphan_for(path)
-    {
+    if lacks_sidecar && let Some(orphan) = neighbours.orphan_for(path) {
         let mend = "rename that sidecar too, or name it with --sidecar";
         return format!("{}: {error}, but it has the hash in {}; {mend}", path.display(), orphan.display());
     }
@@ -79,14 +78,13 @@ pub fn describe(path: &Path, error: &ProtectError) -> String {
 
 /// `action` is `None` for `protect`.
 pub fn describe_set(set: &Path, action: Option<Action<'_>>, error: &ProtectError) -> String {
-    use SetFileError::{Changed, Disagrees, IndexLost, Malformed, NotASet, Outside, Version};
+    use SetFileError::{Changed, Disagrees, IndexLost, Malformed, NotASet, Outside, Unfinished, Version};
 
     let mend = match (error, action) {
-        (ProtectError::Path { action, .. }, Some(Action::Repair { .. })) if !action.starts_with("read") => {
-            return format!(
-                "{error}; what was mended before that stays so, and -o DIR repairs to another place"
-            );
-        }
+        (ProtectError::Set(Unfinished { cause, .. }), Some(Action::Repair { .. })) => match **cause {
+            ProtectError::Set(Changed { .. }) => "; try again when nothing is writing there",
+            _ => "; repair again once that is put right, or to another place with -o DIR",
+        },
         (ProtectError::Path { .. }, _) => return error.to_string(),
         (ProtectError::OutputNotEmpty, Some(Action::RepairTo(output))) => {
             return format!("{} is not empty; name a new folder", output.display());

@@ -37,7 +37,7 @@ impl Examination {
             Ok(report) => print(report),
             Err(error) => {
                 let problem = describe_set(set, Some(action), error);
-                if let ProtectError::Set(SetFileError::NotHealed { report, .. }) = error {
+                if let ProtectError::Set(SetFileError::Unfinished { report, .. }) = error {
                     print(report)?;
                 } else if self.json {
                     let entry = json!({ "path": to_text(set), "status": "error", "error": problem });
@@ -77,7 +77,8 @@ impl Totals {
         self.likely_edits +=
             u64::from(entry.is_likely_edit && condition_of(entry) == Some(Condition::Repairable));
         self.other_modes += u64::from(is_left && entry.has_other_mode);
-        self.other_times += u64::from(is_left && entry.has_other_time);
+        // A folder's changes with every name that comes or goes.
+        self.other_times += u64::from(is_left && entry.has_other_time && entry.kind != Kind::Folder);
     }
 
     fn found(&self, finding: Finding) -> u64 {
@@ -144,13 +145,17 @@ impl Account<'_> {
             lines.push(format!("{lost} beyond repair; all that is not listed is sound"));
             lines.push(match self.output {
                 Some(_) => "what could be salvaged is written too, and is not to be trusted".into(),
-                None if totals.found(Finding::Sound) + totals.found(Finding::Damaged) == 0 => {
-                    "nothing is in its place; if the files are in another folder, --base names it".into()
-                }
                 None => {
                     "those stay as found; `keyeq repair --set FILE -o DIR` salvages what can be mended".into()
                 }
             });
+        }
+        if totals.found(Finding::Sound) + totals.found(Finding::Damaged) == 0
+            && self.condition() != Condition::Repaired
+        {
+            lines.push(
+                "nothing is in its place; if the names start from another folder, --base names it".into(),
+            );
         }
         if self.report.data_condition() != Condition::Intact {
             lines.push(format!("margin used: {:.0}%", 100.0 * self.report.margin_used()));
@@ -158,7 +163,7 @@ impl Account<'_> {
         if totals.likely_edits > 0 {
             let edits = count(totals.likely_edits, "likely edit");
             lines.push(format!(
-                "a repair undoes {edits}; `keyeq protect --force --set` accepts the files as they are"
+                "a repair undoes {edits}; `keyeq protect --force --set` accepts all as it is, other damage too"
             ));
         }
         for (number, what) in [(totals.other_modes, "mode"), (totals.other_times, "time")] {
@@ -221,7 +226,7 @@ fn heading_of(entry: &Entry) -> String {
 
 fn lines_of(entry: &Entry, report: &FileReport) -> Vec<String> {
     let mut lines = Vec::new();
-    if entry.is_blocked {
+    if entry.is_blocked && report.condition() == Condition::Unrepairable {
         lines.push("something else has its name, or its folder's; move that away".into());
     }
     if entry.finding == Finding::Sound {
@@ -233,7 +238,7 @@ fn lines_of(entry: &Entry, report: &FileReport) -> Vec<String> {
         lines.extend(details::ranges(report, true));
     }
     if let Some(twin) = entry.found_in.as_ref().filter(|_| entry.finding != Finding::Moved) {
-        lines.push(format!("{} has the same contents", to_text(twin)));
+        lines.push(format!("its contents are in {} too", to_text(twin)));
     }
     lines.extend(file_notes::lines(report.notes(), noun_for(entry.kind)));
     lines
