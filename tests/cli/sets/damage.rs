@@ -287,15 +287,38 @@ fn a_twin_stands_in_for_parity() {
     assert_eq!(folder.names("tree"), ["part00", "twin"]);
 }
 
+/// Adds CRC-32's polynomial.
+fn spoil_unseen(bytes: &mut [u8]) {
+    let checksum = crc32fast::hash(bytes);
+    bytes[100..].iter_mut().zip([0x41, 0x06, 0x71, 0xdb, 0x01]).for_each(|(byte, term)| *byte ^= term);
+    assert_eq!(crc32fast::hash(bytes), checksum);
+}
+
 #[test]
-fn damage_that_passes_its_checksum_is_mended() {
+fn damage_that_passes_its_checksum_is_mended_or_at_least_harms_no_other_file() {
     let (folder, names) = small();
     let sound = folder.read(&names[7]);
-    let polynomial = [0x41, 0x06, 0x71, 0xdb, 0x01];
-    folder.edit(&names[7], |bytes| {
-        bytes[100..].iter_mut().zip(polynomial).for_each(|(byte, term)| *byte ^= term)
-    });
-    assert_eq!(crc32fast::hash(&folder.read(&names[7])), crc32fast::hash(&sound));
+    folder.edit(&names[7], |bytes| spoil_unseen(bytes));
     folder.run(REPAIR).exits(0);
     assert!(folder.read(&names[7]) == sound);
+
+    folder.edit(&names[7], |bytes| spoil_unseen(bytes));
+    folder.flip(&names[7], 4500);
+    folder.remove(&names[8]);
+    assert_eq!(having(&folder.report(REPAIR, 1), "status", "repaired"), names[8..9]);
+}
+
+/// Among a million files, that happens hundreds of times.
+#[test]
+fn one_checksum_in_common_makes_no_relative() {
+    let tree = Tree::of(vec![5000; 80]);
+    tree.mends(|folder| {
+        for (name, stranger) in tree.names.iter().zip(["tree/x", "tree/y"]) {
+            let mut alike = [&folder.read(name)[..4096], &[1; 904]].concat();
+            spoil_unseen(&mut alike);
+            folder.write(stranger, alike);
+        }
+        folder.remove(&tree.names[0]);
+        [10, 4500].into_iter().for_each(|at| folder.flip(&tree.names[1], at));
+    });
 }

@@ -26,6 +26,9 @@ const GUESSES: [Guess; 5] = [
     Guess { data: Lost, parity: Garbled },
 ];
 
+/// An answer with so many checks to spare is believed, whatever the checksums say.
+const SURE_MARGIN: usize = 8;
+
 pub struct Columns<'a> {
     code: ShardCode,
     shards: Vec<&'a mut [u8]>,
@@ -80,7 +83,9 @@ impl<'a> Columns<'a> {
             let mut copy = Vec::from_iter(self.shards.iter().map(|shard| &shard[bytes.clone()])).concat();
             if let Ok(report) = self.code.repair(&mut Vec::from_iter(copy.chunks_mut(bytes.len())), &erased) {
                 let heeds_checksums = report.corrupt().iter().all(|corrupt| worst[corrupt.shard] != Sound);
-                if heeds_checksums && (report.is_verified() || erased.len() == in_doubt.len()) {
+                let is_plausible =
+                    heeds_checksums && (report.is_verified() || erased.len() == in_doubt.len());
+                if is_plausible || report.margin() >= SURE_MARGIN {
                     self.accept(cells, &in_doubt, &copy);
                     return true;
                 }

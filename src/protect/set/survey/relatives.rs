@@ -143,7 +143,7 @@ impl Survey {
         }
     }
 
-    /// A file that is rotten throughout has no sound block, and yet is worth more than a distant relative.
+    /// Among a million files, one checksum matches by chance hundreds of times. So it takes two signs.
     fn is_related(
         &self,
         &Pair { member, found }: &Pair,
@@ -151,13 +151,20 @@ impl Survey {
         is_recognised: &[bool],
     ) -> bool {
         let (tree, sound) = (&self.index.tree, sound_count(&examination.trust));
-        let may_be_rotten = |found: Id| self.found[found].len == tree[member].len && !is_recognised[found];
-        if self.file_in_place(member).is_some_and(may_be_rotten) {
-            return 2 * sound >= examination.trust.len();
+        // A file that is rotten throughout has no sound block, and yet is worth more than a distant relative.
+        let may_be_rotten = |own: Id| self.found[own].len == tree[member].len && !is_recognised[own];
+        if self.members[member].source.id().is_some_and(may_be_rotten) {
+            return sound >= 2 && 2 * sound >= examination.trust.len();
         }
-        let is_alike = self.found[found].modified == tree[member].modified
-            && self.found.name(found) == tree.name(member);
-        examination.has_hash || sound > 0 || (is_alike && may_be_rotten(found))
+        let has_its_name = self.found.name(found) == tree.name(member);
+        let has_len_and_time =
+            (self.found[found].len, self.found[found].modified) == (tree[member].len, tree[member].modified);
+        let outward_signs = if self.is_claimed[found] {
+            0
+        } else {
+            usize::from(has_its_name) + usize::from(has_len_and_time)
+        };
+        examination.has_hash || sound + outward_signs >= 2
     }
 
     /// A file of which nothing is left has as much as the best of those that had the same contents.
