@@ -8,19 +8,23 @@ use crate::table::{Row, Table};
 use crate::timing::time;
 use crate::{Timed, random_bytes};
 
-const LEN: usize = 512 << 20;
-const KEYEQ: &str = env!("CARGO_BIN_EXE_keyeq");
+pub const LEN: usize = 512 << 20;
+pub const KEYEQ: &str = env!("CARGO_BIN_EXE_keyeq");
+
+pub fn seconds_of(folder: &Path, program: &str, arguments: &str) -> f64 {
+    let mut command = Command::new(program);
+    command.args(arguments.split(' ')).current_dir(folder).stdout(Stdio::null()).stderr(Stdio::null());
+    time(|| assert!(command.status().unwrap().success(), "{program} {arguments} failed"))
+}
 
 /// The answer is the hash of the file afterwards.
 fn run(folder: &Path, program: &str, arguments: &str) -> Timed {
-    let mut command = Command::new(program);
-    command.args(arguments.split(' ')).current_dir(folder).stdout(Stdio::null()).stderr(Stdio::null());
-    let seconds = time(|| assert!(command.status().unwrap().success(), "{program} {arguments} failed"));
+    let seconds = seconds_of(folder, program, arguments);
     (blake3::hash(&fs::read(folder.join("file")).unwrap()).as_bytes().to_vec(), seconds)
 }
 
 /// Removes the files whose names have `part`.
-fn remove(folder: &Path, part: &str) {
+pub fn remove(folder: &Path, part: &str) {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap());
     paths
         .filter(|entry| entry.file_name().to_string_lossy().contains(part))

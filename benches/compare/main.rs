@@ -5,6 +5,7 @@ mod codes;
 mod cores;
 mod files;
 mod sequences;
+mod sets;
 mod shards;
 mod table;
 mod timing;
@@ -59,5 +60,6 @@ fn main() {
     }
     table.all_cores = true;
     files::compare(&mut table);
+    sets::compare(&mut table);
     table.finish();
 }
