@@ -34,6 +34,7 @@ mod rolling;
 pub mod set;
 pub mod shards;
 mod sidecar;
+mod strips;
 
 use std::path::Path;
 
@@ -47,6 +48,10 @@ pub use sidecar::Neighbours;
 pub use sidecar::{Job, storage};
 
 const DEFAULT_PERCENT: f64 = 10.0;
+
+fn check_percent(percent: f64) -> Result<(), ProtectError> {
+    if (1.0..=100.0).contains(&percent) { Ok(()) } else { Err(ProtectError::Redundancy { percent }) }
+}
 
 /// Writes `PATH.keyeq` at 10% redundancy: [`Job::protect`] with the defaults.
 ///

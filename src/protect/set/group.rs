@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::format::{BLOCK, CELL, CHUNK, Index};
 use super::tree::Id;
 use crate::protect::ProtectError;
+use crate::protect::strips::strips;
 
 /// The columns that one task takes, in bytes.
 const MIN_STRIP: usize = 16 * CELL;
@@ -60,11 +61,7 @@ impl<'a> Group<'a> {
         let shard_len = self.index.geometry.shard_len;
         let even_share = shard_len / (8 * rayon::current_num_threads());
         let width = even_share.next_multiple_of(MIN_STRIP).clamp(MIN_STRIP, MAX_STRIP);
-        let mut strips =
-            Vec::from_iter((0..shard_len).step_by(width).map(|start| Strip { start, shards: Vec::new() }));
-        for shard in self.bytes.chunks_mut(shard_len) {
-            strips.iter_mut().zip(shard.chunks_mut(width)).for_each(|(strip, part)| strip.shards.push(part));
-        }
-        strips
+        let strips = strips(self.bytes.chunks_mut(shard_len), width);
+        (0..).step_by(width).zip(strips).map(|(start, shards)| Strip { start, shards }).collect()
     }
 }

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::header::{Header, Shape};
 use super::{ProtectError, ReadAt, WriteAt};
 use crate::protect::blocks::{Scan, scan_whole, scatter};
+use crate::protect::strips::strips;
 
 /// Keeps the shards of a window out of each other's cache sets.
 pub const STAGGER: usize = 320;
@@ -53,10 +54,7 @@ pub fn write(
             }
         })?;
 
-        let mut slices: Vec<Vec<&mut [u8]>> = (0..len.div_ceil(SLICE)).map(|_| Vec::new()).collect();
-        for shard in &mut shards {
-            slices.iter_mut().zip(shard.chunks_mut(SLICE)).for_each(|(slice, part)| slice.push(part));
-        }
+        let mut slices = strips(shards.iter_mut().map(|shard| &mut **shard), SLICE);
         slices.par_iter_mut().for_each(|slice| code.encode(slice).expect("the slices have one length"));
 
         let parity = shards.par_iter().zip(checksums.par_chunks_mut(rows)).enumerate().skip(shape.data);

@@ -2,6 +2,7 @@
 
 use super::{ProtectError, ReadAt};
 use crate::protect::blocks::Blocks;
+use crate::protect::check_percent;
 use crate::protect::framing::{Fields, NoHeader};
 use crate::shards::ShardCode;
 
@@ -28,9 +29,7 @@ pub struct Shape {
 
 impl Shape {
     pub fn choose(file_len: u64, percent: f64) -> Result<Self, ProtectError> {
-        if !(1.0..=100.0).contains(&percent) {
-            return Err(ProtectError::Redundancy { percent });
-        }
+        check_percent(percent)?;
         let most_parity = (255.0 * percent / (100.0 + percent)) as usize;
         let most_data = (255 - most_parity).min((100.0 * most_parity as f64 / percent).round() as usize);
         let rows_of = |block_len: usize| file_len.div_ceil((most_data * block_len) as u64).max(1);

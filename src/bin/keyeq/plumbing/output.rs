@@ -118,7 +118,13 @@ impl Output {
 
     /// Prints a verdict. Its status stands even if nobody reads it.
     pub fn report(text: impl AsRef<[u8]>, status: Status) -> Result<Status> {
-        match Self::deliver(None, text) {
+        Self::report_with(|output| output.write(text.as_ref()), status)
+    }
+
+    /// Likewise, for one that is too long to hold.
+    pub fn report_with(write: impl FnOnce(&mut Self) -> Result<()>, status: Status) -> Result<Status> {
+        let mut output = Self::create(None)?;
+        match write(&mut output).and_then(|()| output.finish()) {
             Err(error) if !error.is::<ClosedPipe>() => Err(error),
             _ => Ok(status),
         }

@@ -10,11 +10,11 @@ use std::vec::Vec;
 use catalogue::Catalogue;
 pub use writing::write_set;
 
-use super::format::{Geometry, Index, SetFile};
+use super::format::{Index, SetFile};
 use super::{Kind, SetFileError, SetJob, SetProtection};
 use crate::files::place::is_stream;
 use crate::files::{Attributes, InputFile, NewFile, cannot, is_media_error};
-use crate::protect::{DEFAULT_PERCENT, ProtectError};
+use crate::protect::{DEFAULT_PERCENT, ProtectError, check_percent};
 
 /// What stands in the set's place.
 enum Old {
@@ -29,7 +29,7 @@ pub fn create(job: &SetJob, paths: &[PathBuf]) -> Result<SetProtection, ProtectE
     let old_percent = if let Old::Set(old) = &old { Some(old.percent) } else { None };
     let percent = job.percent.or(old_percent).unwrap_or(DEFAULT_PERCENT);
     // What would fail after all the reading fails now.
-    Geometry::choose(0, percent)?;
+    check_percent(percent)?;
     drop(NewFile::through_links(&job.path, None)?);
 
     let Catalogue { index, mut attributes, skipped, leftovers } = Catalogue::of(job, paths, percent)?;

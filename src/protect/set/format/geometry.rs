@@ -3,7 +3,7 @@
 //! The stream's chunks are dealt out to the groups in turn, so that damage anywhere is shared by all of them. A group
 //! fits in memory and is one wide stripe. So reads are long, and yet each codeword samples thousands of places.
 
-use crate::protect::ProtectError;
+use crate::protect::{ProtectError, check_percent};
 use crate::shards::{ShardCode, ShardFormat};
 
 /// Worth a disk's seek.
@@ -40,9 +40,7 @@ fn share(stream_len: u64, groups: usize) -> u64 {
 
 impl Geometry {
     pub fn choose(stream_len: u64, percent: f64) -> Result<Self, ProtectError> {
-        if !(1.0..=100.0).contains(&percent) {
-            return Err(ProtectError::Redundancy { percent });
-        }
+        check_percent(percent)?;
         if stream_len == 0 {
             return Ok(Self::default());
         }

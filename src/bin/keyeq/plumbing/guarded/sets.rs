@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use super::verdicts::entry_of;
 use super::{Action, Examination, describe_set, details};
-use crate::plumbing::output::{ClosedPipe, Output};
+use crate::plumbing::output::Output;
 use crate::plumbing::terminal::{count, printable};
 use crate::plumbing::{Status, classify, file_notes};
 
@@ -31,8 +31,7 @@ impl Examination {
             Action::Repair { keeps_backup } => ({ job }.with_backup(keeps_backup).repair(), None),
             Action::RepairTo(output) => ({ job }.repair_to(output), Some(output)),
         };
-        let print =
-            |report| Account { set, report, output, has_attributes: self.attributes }.print(self.json);
+        let print = |report| Account { set, report, output }.print(self.json);
         match &outcome {
             Ok(report) => print(report),
             Err(error) => {
@@ -56,7 +55,6 @@ struct Account<'a> {
     set: &'a Path,
     report: &'a SetReport,
     output: Option<&'a Path>,
-    has_attributes: bool,
 }
 
 #[derive(Default)]
@@ -64,7 +62,7 @@ struct Totals {
     by_verdict: BTreeMap<&'static str, u64>,
     by_finding: BTreeMap<&'static str, u64>,
     likely_edits: u64,
-    /// Among those that are sound.
+    /// Among those that are intact, which under --attributes they are not.
     other_modes: u64,
     other_times: u64,
 }
@@ -92,14 +90,9 @@ impl Account<'_> {
         if self.output.is_some() { self.report.data_condition() } else { self.report.condition() }
     }
 
-    /// The status stands even if nobody reads it.
     fn print(&self, as_json: bool) -> Result<Status> {
-        let mut output = Output::create(None)?;
-        let written = if as_json { self.write_json(&mut output) } else { self.write_text(&mut output) };
-        match written.and_then(|()| output.finish()) {
-            Err(error) if !error.is::<ClosedPipe>() => Err(error),
-            _ => Ok(classify(self.condition()).1),
-        }
+        let write = if as_json { Self::write_json } else { Self::write_text };
+        Output::report_with(|output| write(self, output), classify(self.condition()).1)
     }
 
     fn write_json(&self, output: &mut Output) -> Result<()> {
@@ -167,7 +160,7 @@ impl Account<'_> {
             ));
         }
         for (number, what) in [(totals.other_modes, "mode"), (totals.other_times, "time")] {
-            if number > 0 && !self.has_attributes && self.output.is_none() {
+            if number > 0 && self.output.is_none() {
                 lines.push(format!(
                     "{number} sound with another {what}; --attributes lists and restores those"
                 ));
