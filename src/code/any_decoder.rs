@@ -22,15 +22,15 @@ use crate::{DecodeError, InputError, Solver};
 #[derive(Debug)]
 pub struct AnyDecoder {
     pub(super) code: AnyCode,
-    typed: Typed,
+    pub(super) typed: Typed,
     symbols: Vec<u32>,
     erasures: Vec<usize>,
-    report: Report<u32>,
+    pub(super) report: Report<u32>,
 }
 
 /// A typed decoder, with a buffer for the word in its own form.
 #[derive(Debug)]
-enum Typed {
+pub(super) enum Typed {
     Bytes((ReedSolomonDecoder<Gf256>, Vec<u8>)),
     Words((ReedSolomonDecoder<Gf65536>, Vec<u16>)),
     Prime((ReedSolomonDecoder<PrimeField>, Vec<u64>)),
@@ -67,7 +67,7 @@ impl AnyDecoder {
     /// Solves the key equation with `solver`. The answers are the same.
     #[must_use]
     pub fn with_solver(mut self, solver: Solver) -> Self {
-        self.settings().solver = solver;
+        self.settings().solver = Some(solver);
         self
     }
 

@@ -6,9 +6,11 @@
 mod algebra;
 pub(crate) mod any;
 mod any_decoder;
+mod batches;
 mod bch;
 mod dual_basis;
 mod layout;
+mod parity;
 mod presets;
 mod reed_solomon;
 mod reed_solomon_decoder;

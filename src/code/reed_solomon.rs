@@ -3,8 +3,9 @@
 use alloc::{sync::Arc, vec, vec::Vec};
 
 use super::dual_basis::DualBasis;
+use super::parity::{ParityMatrix, feedback};
 use super::{MAX_WORD_LEN, ReedSolomonDecoder, Report};
-use crate::field::{FiniteField, Gf256, Table, geometric, integers::gcd, ratio};
+use crate::field::{FiniteField, Gf256, HankelSpace, Table, integers::gcd};
 use crate::kernel::BATCH;
 use crate::pipeline::Grs;
 use crate::poly::Poly;
@@ -31,8 +32,7 @@ pub(super) struct Parts<F: FiniteField> {
     pub grs: Grs<F>,
     /// −g(x) without its leading 1, highest first: the parity of the message 1, negated.
     feedback: Vec<F::Elem>,
-    /// The parity of a 1 at each message position.
-    parity_rows: Option<Table<F::Elem>>,
+    parity_matrix: ParityMatrix<F::Elem>,
     pub dual_basis: Option<DualBasis<F::Elem>>,
     pub first_root: u64,
     pub root_step: u64,
@@ -91,42 +91,15 @@ impl<F: FiniteField> ReedSolomonBuilder<F> {
         let step = field.pow(&field.primitive(), root_step);
         let first = field.pow(&step, first_root);
         let feedback = feedback(&field, first, step, n - k);
-        let parity_rows = Table::<F::Elem>::fits(k, n - k).then(|| parity_rows(&field, &feedback, k));
-        let grs = Grs::cyclic(field, n, step, first, n - k).with_tables(n - k);
-        Ok(ReedSolomon(Arc::new(Parts { grs, feedback, parity_rows, dual_basis, first_root, root_step })))
+        let grs = Grs::cyclic(field, n, step, first, n - k);
+        let (parity_matrix, grs) =
+            if Table::beats_hankel(&grs.field, n - k + 1, n) && Table::<F::Elem>::fits(k, n - k) {
+                (ParityMatrix::tabled(&grs.field, &feedback, k), grs.with_tables(n - k))
+            } else {
+                (ParityMatrix::cauchy(&grs), grs.with_hankels())
+            };
+        Ok(ReedSolomon(Arc::new(Parts { grs, feedback, parity_matrix, dual_basis, first_root, root_step })))
     }
-}
-
-/// −g(x) below its leading term, for g = ∏ (x − a·q^i), i < r. By the q-binomial theorem each
-/// coefficient is the one before times −a · q^j · (1 − q^(r−j)) / (1 − q^(j+1)).
-fn feedback<F: FiniteField>(field: &F, a: F::Elem, q: F::Elem, r: usize) -> Vec<F::Elem> {
-    let powers: Vec<_> = geometric(field, field.one(), q).take(r + 1).collect();
-    let one_less = |j: usize| field.sub(&field.one(), &powers[j]);
-    let next = |coefficient: &mut F::Elem, j: usize| {
-        let factor = field.mul(&field.mul(&a, &powers[j]), &ratio(field, &one_less(r - j), &one_less(j + 1)));
-        *coefficient = field.neg(&field.mul(coefficient, &factor));
-        Some(*coefficient)
-    };
-    (0..r).scan(field.neg(&field.one()), next).collect()
-}
-
-/// One clock of the encoder's shift register, which holds the parity of the symbols so far.
-fn clock<F: FiniteField>(field: &F, feedback: &[F::Elem], parity: &mut [F::Elem], symbol: &F::Elem) {
-    let carry = field.sub(&parity[0], symbol);
-    parity.copy_within(1.., 0);
-    parity[feedback.len() - 1] = field.zero();
-    field.mul_add(parity, &carry, feedback);
-}
-
-fn parity_rows<F: FiniteField>(field: &F, feedback: &[F::Elem], k: usize) -> Table<F::Elem> {
-    let mut entries = vec![field.zero(); k * feedback.len()];
-    let (mut parity, mut symbol) = (vec![field.zero(); feedback.len()], field.one());
-    for row in entries.chunks_mut(feedback.len()).rev() {
-        clock(field, feedback, &mut parity, &symbol);
-        row.copy_from_slice(&parity);
-        symbol = field.zero();
-    }
-    Table::new(field, feedback.len(), entries)
 }
 
 impl ReedSolomon {
@@ -141,7 +114,7 @@ impl ReedSolomon {
     /// Appends the blocks of as many full messages as can share passes over the parity matrix, and
     /// returns the rest of `data`. Its symbols are not checked.
     pub(super) fn encode_batches<'a>(&self, mut data: &'a [u8], out: &mut Vec<u8>) -> &'a [u8] {
-        let (Some(rows), None) = (self.0.parity_rows.as_ref().and_then(Table::packed), &self.0.dual_basis)
+        let (ParityMatrix::Tabled(Table::Packed(rows)), None) = (&self.0.parity_matrix, &self.0.dual_basis)
         else {
             return data;
         };
@@ -230,7 +203,7 @@ impl<F: FiniteField> ReedSolomon<F> {
     #[inline]
     pub fn encode_split(&self, message: &[F::Elem], parity: &mut [F::Elem]) -> Result<(), InputError> {
         self.check_message(message, parity.len())?;
-        self.compute_parity(message, parity);
+        self.compute_parity(None, message, parity);
         Ok(())
     }
 
@@ -268,32 +241,32 @@ impl<F: FiniteField> ReedSolomon<F> {
         self.0.grs.check_symbols(message, 0)
     }
 
-    /// Sets the first n − k symbols of `parity`, and may zero the rest.
+    /// Sets the first n − k symbols of `parity` to −(x^r · m(x) mod g(x)), and may zero the rest.
     #[inline]
-    pub(super) fn compute_parity(&self, message: &[F::Elem], parity: &mut [F::Elem]) {
+    pub(super) fn compute_parity(
+        &self,
+        space: Option<&mut HankelSpace<F::Elem>>,
+        message: &[F::Elem],
+        parity: &mut [F::Elem],
+    ) {
+        let first_row = self.message_len() - message.len();
         match &self.0.dual_basis {
-            None => self.conventional_parity(message, parity),
-            Some(basis) => self.dual_parity(basis, message, parity),
+            None => self.0.parity_matrix.apply(self.field(), space, first_row, message, parity),
+            Some(basis) => self.dual_parity(basis, first_row, message, parity),
         }
     }
 
-    fn dual_parity(&self, basis: &DualBasis<F::Elem>, message: &[F::Elem], parity: &mut [F::Elem]) {
+    fn dual_parity(
+        &self,
+        basis: &DualBasis<F::Elem>,
+        first_row: usize,
+        message: &[F::Elem],
+        parity: &mut [F::Elem],
+    ) {
         let field = self.field();
         let mut converted = [field.zero(); 255];
         converted.iter_mut().zip(message).for_each(|(to, &from)| *to = basis.conventional(field, from));
-        self.conventional_parity(&converted[..message.len()], parity);
+        self.0.parity_matrix.apply(field, None, first_row, &converted[..message.len()], parity);
         parity[..self.parity_len()].iter_mut().for_each(|symbol| *symbol = basis.dual(field, *symbol));
-    }
-
-    /// −(x^r · m(x) mod g(x)).
-    #[inline]
-    fn conventional_parity(&self, message: &[F::Elem], parity: &mut [F::Elem]) {
-        let field = self.field();
-        if let Some(rows) = &self.0.parity_rows {
-            return rows.combine(field, self.message_len() - message.len(), message, parity);
-        }
-        let parity = &mut parity[..self.parity_len()];
-        parity.fill(field.zero());
-        message.iter().for_each(|symbol| clock(field, &self.0.feedback, parity, symbol));
     }
 }

@@ -1,10 +1,10 @@
 //! The reusable Reed–Solomon decoder.
 
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 
 use super::{Correction, ReedSolomon, Report};
 use crate::field::{FiniteField, Gf256};
-use crate::pipeline::{Settings, Workspace};
+use crate::pipeline::{Batch, Erratum, Settings, Workspace};
 use crate::{DecodeError, Solver};
 
 /// Decodes one word after another without allocating. Take one per thread.
@@ -27,8 +27,10 @@ pub struct ReedSolomonDecoder<F: FiniteField = Gf256> {
     pub(super) settings: Settings,
     /// The word modulo the generator.
     remainder: Vec<F::Elem>,
-    space: Workspace<F::Elem>,
+    pub(super) space: Workspace<F::Elem>,
     pub(super) report: Report<F::Elem>,
+    /// Made for the first batch that gains by it.
+    pub(super) batch: Option<Box<Batch>>,
 }
 
 /// Has the same code and settings, and buffers of its own.
@@ -42,13 +44,13 @@ impl<F: FiniteField> ReedSolomonDecoder<F> {
     pub(super) fn new(code: ReedSolomon<F>) -> Self {
         let space = Workspace::new(code.grs());
         let (remainder, report) = (space.syndromes.clone(), Report::with_capacity(code.parity_len()));
-        Self { code, settings: Settings::default(), remainder, space, report }
+        Self { code, settings: Settings::default(), remainder, space, report, batch: None }
     }
 
     /// Solves the key equation with `solver`. The answers are the same.
     #[must_use]
     pub fn with_solver(mut self, solver: Solver) -> Self {
-        self.settings.solver = solver;
+        self.settings.solver = Some(solver);
         self
     }
 
@@ -87,18 +89,18 @@ impl<F: FiniteField> ReedSolomonDecoder<F> {
         parity: &mut [F::Elem],
         erasures: &[usize],
     ) -> Result<&Report<F::Elem>, DecodeError> {
-        let Self { code, settings, remainder, space, report } = self;
+        let Self { code, settings, remainder, space, .. } = self;
         let (grs, field, basis) = (code.grs(), code.field(), code.0.dual_basis.as_ref());
         code.check_message(message, parity.len())?;
         grs.check_symbols(parity, message.len())?;
         space.start_word(grs, message.len() + parity.len(), erasures)?;
 
         // The word and its remainder have the same syndromes, and an intact word needs none.
-        code.compute_parity(message, remainder);
+        code.compute_parity(Some(&mut space.products), message, remainder);
         let remainder = &mut remainder[..parity.len()];
         if remainder == parity {
-            report.start(parity.len(), 0, space.erasures.len());
-            return Ok(report);
+            self.report.start(parity.len(), 0, space.erasures.len());
+            return Ok(&self.report);
         }
         remainder
             .iter_mut()
@@ -107,26 +109,33 @@ impl<F: FiniteField> ReedSolomonDecoder<F> {
         if let Some(basis) = basis {
             remainder.iter_mut().for_each(|symbol| *symbol = basis.conventional(field, *symbol));
         }
-        grs.compute_syndromes(remainder, &mut space.syndromes);
+        space.compute_syndromes(grs, remainder);
         space.decode(grs, *settings, None)?;
+        Ok(self.correct(message, parity))
+    }
 
-        report.start(parity.len(), space.length, space.erasures.len());
-        let mut any_intact = false;
-        report.corrections.extend(space.errata.iter().map(|erratum| {
-            let position = erratum.position;
-            let (part, index) = match position.checked_sub(message.len()) {
-                Some(index) => (&mut *parity, index),
-                None => (&mut *message, position),
+    /// Takes the accepted errata out of the word, and reports them.
+    #[inline]
+    pub(super) fn correct(&mut self, message: &mut [F::Elem], parity: &mut [F::Elem]) -> &Report<F::Elem> {
+        let Self { code, space, report, .. } = self;
+        let field = code.field();
+        if let Some(basis) = &code.0.dual_basis {
+            space.errata.iter_mut().for_each(|erratum| erratum.value = basis.dual(field, erratum.value));
+        }
+        report.start(code.parity_len(), space.length, space.erasures.len());
+        report.corrections.extend(space.errata.iter().map(move |&Erratum { position, value, erased }| {
+            let symbol = match position.checked_sub(message.len()) {
+                Some(index) => &mut parity[index],
+                None => &mut message[position],
             };
-            let old = part[index];
-            let new = field.sub(&old, &basis.map_or(erratum.value, |basis| basis.dual(field, erratum.value)));
-            part[index] = new;
-            any_intact |= old == new;
-            Correction { position, old, new, erased: erratum.erased }
+            let (old, new) = (*symbol, field.sub(symbol, &value));
+            *symbol = new;
+            Correction { position, old, new, erased }
         }));
-        if any_intact {
+        // Only an erased symbol can have been right.
+        if !space.erasures.is_empty() {
             report.corrections.retain(|correction| correction.old != correction.new);
         }
-        Ok(report)
+        report
     }
 }

@@ -1,12 +1,15 @@
 //! The [byte layout](super::Layout) behind `Write` and `Read`.
 
+use std::collections::VecDeque;
 use std::io::{self, Read, Write};
-use std::vec::Vec;
+use std::ops::Range;
+use std::{vec, vec::Vec};
 
 use thiserror::Error;
 
 use super::{AnyCode, AnyDecoder, Layout};
 use crate::kernel::BATCH;
+use crate::pipeline::Batch;
 use crate::{DecodeError, InputError};
 
 /// About this many bytes are handled at a time.
@@ -137,12 +140,16 @@ pub struct BlockError {
 pub struct DecodingReader<R: Read> {
     decoder: AnyDecoder,
     layout: Layout,
-    /// The block being received, or once decoded its message, of which `delivered` bytes are out.
-    block: Vec<u8>,
-    delivered: Option<usize>,
+    /// Whole blocks are decoded in place as they arrive. `waiting` has those not yet begun, then any part of the next.
+    buffer: Vec<u8>,
+    waiting: Range<usize>,
+    /// For each of those blocks, how many symbols were changed.
+    outcomes: VecDeque<Result<usize, DecodeError>>,
+    /// What is left of the message that has been begun.
+    message: Range<usize>,
     blocks: u64,
     corrections: u64,
-    inner: io::BufReader<R>,
+    inner: R,
 }
 
 impl<R: Read> DecodingReader<R> {
@@ -151,8 +158,21 @@ impl<R: Read> DecodingReader<R> {
     /// # Errors
     /// If the code has no byte layout.
     pub fn new(decoder: AnyDecoder, inner: R) -> Result<Self, InputError> {
-        let (layout, inner) = (decoder.code.layout()?, io::BufReader::with_capacity(BATCH_LEN, inner));
-        Ok(Self { decoder, layout, block: Vec::new(), delivered: None, blocks: 0, corrections: 0, inner })
+        let layout = decoder.code.layout()?;
+        let blocks = BATCH_LEN.div_ceil(layout.block_bytes());
+        let whole_batches = if blocks < Batch::LEN { blocks } else { blocks - blocks % Batch::LEN };
+        let (buffer, outcomes) = (vec![0; whole_batches * layout.block_bytes()], VecDeque::new());
+        Ok(Self {
+            decoder,
+            layout,
+            buffer,
+            waiting: 0..0,
+            outcomes,
+            message: 0..0,
+            blocks: 0,
+            corrections: 0,
+            inner,
+        })
     }
 
     /// The symbols changed so far.
@@ -160,40 +180,58 @@ impl<R: Read> DecodingReader<R> {
         self.corrections
     }
 
-    fn next_block(&mut self) -> io::Result<()> {
-        let missing = self.layout.block_bytes() - self.block.len();
-        self.inner.by_ref().take(missing as u64).read_to_end(&mut self.block)?;
-        if self.block.is_empty() {
-            return Ok(());
-        }
-        self.blocks += 1;
-        match self.decoder.decode_block(&mut self.block, &[]) {
-            Ok(report) => self.corrections += report.corrections().len() as u64,
-            Err(cause) => {
-                self.block.clear();
-                return Err(io::Error::new(
-                    io::ErrorKind::InvalidData,
-                    BlockError { block: self.blocks - 1, cause },
-                ));
+    /// Decodes all the blocks that have arrived, and waits only until there is one.
+    fn receive(&mut self) -> io::Result<()> {
+        let block_len = self.layout.block_bytes();
+        self.buffer.copy_within(self.waiting.clone(), 0);
+        self.waiting = 0..self.waiting.len();
+        while self.waiting.end < block_len {
+            match self.inner.read(&mut self.buffer[self.waiting.end..]) {
+                Ok(0) => break,
+                Ok(len) => self.waiting.end += len,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
             }
         }
-        self.block.truncate(self.block.len() - self.layout.parity_bytes);
+        let is_last = self.waiting.end < block_len;
+        let end = self.waiting.end - if is_last { 0 } else { self.waiting.end % block_len };
+        let decoded = self.decoder.decode_blocks(&mut self.buffer[..end], &[], |_, outcome| {
+            self.outcomes.push_back(outcome.map(|report| report.corrections().len()));
+        });
+        decoded.map_err(|error| io::Error::new(io::ErrorKind::InvalidInput, error))
+    }
+
+    /// Moves on to the next decoded block, if there is one.
+    fn begin_block(&mut self) -> io::Result<()> {
+        let Some(outcome) = self.outcomes.pop_front() else { return Ok(()) };
+        let (start, block) = (self.waiting.start, self.blocks);
+        self.waiting.start = self.waiting.end.min(start + self.layout.block_bytes());
+        self.blocks += 1;
+        let changed = outcome
+            .map_err(|cause| io::Error::new(io::ErrorKind::InvalidData, BlockError { block, cause }))?;
+        self.corrections += changed as u64;
+        self.message = start..self.waiting.start - self.layout.parity_bytes;
         Ok(())
     }
 }
 
 impl<R: Read> Read for DecodingReader<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        if self.delivered == Some(self.block.len()) {
-            self.block.clear();
-            self.delivered = None;
+        if self.message.is_empty() {
+            if self.outcomes.is_empty() {
+                self.receive()?;
+            }
+            self.begin_block()?;
         }
-        if self.delivered.is_none() {
-            self.next_block()?;
+        let mut filled = 0;
+        loop {
+            let count = (&self.buffer[self.message.clone()]).read(&mut out[filled..])?;
+            (self.message.start, filled) = (self.message.start + count, filled + count);
+            // A failure is told by a call of its own.
+            if filled == out.len() || !matches!(self.outcomes.front(), Some(Ok(_))) {
+                return Ok(filled);
+            }
+            self.begin_block()?;
         }
-        let delivered = self.delivered.get_or_insert(0);
-        let count = (&self.block[*delivered..]).read(out)?;
-        *delivered += count;
-        Ok(count)
     }
 }

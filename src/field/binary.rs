@@ -4,9 +4,12 @@ use alloc::{sync::Arc, vec::Vec};
 use core::fmt;
 
 use super::logarithms::{Element, Logarithms};
-use super::{Backend, Field, FiniteField, RowPool, Table, TableLoops, run_on_heap};
+use super::{
+    Backend, Field, FiniteField, Plans, Products, RowPool, Table, TableLoops, additive, run_on_heap,
+    subspaces,
+};
 use crate::ParameterError;
-use crate::kernel::{GROUP, LANES, Multiplier, PackedMatrix, PortableMatrix, RowTask};
+use crate::kernel::{GROUP, LANES, Multiplier, PackedMatrix, PortableMatrix, RowTask, Transform};
 
 /// GF(2^m), m ≤ 8, one element to a byte.
 pub type Gf256 = Gf2m<u8>;
@@ -33,7 +36,9 @@ pub struct Gf2m<W: Element> {
     order: usize,
     tables: Arc<W::Logarithms>,
     backend: Backend,
+    /// Both are there on every backend but the scalar one.
     multiplier: Option<Arc<Multiplier<W>>>,
+    transform: Option<Arc<Transform>>,
 }
 
 impl<W: Element> Gf2m<W> {
@@ -70,7 +75,7 @@ impl<W: Element> Gf2m<W> {
             return Err(diagnose(polynomial, alpha));
         }
         let tables = Arc::new(W::Logarithms::new(&powers));
-        Ok(Self { polynomial, order, tables, backend: Backend::scalar(), multiplier: None }
+        Ok(Self { polynomial, order, tables, backend: Backend::scalar(), multiplier: None, transform: None }
             .with_backend(Backend::best()))
     }
 
@@ -79,7 +84,10 @@ impl<W: Element> Gf2m<W> {
     /// The same field, computed by `backend`.
     #[must_use]
     pub fn with_backend(self, backend: Backend) -> Self {
-        Self { backend, multiplier: (!backend.is_scalar()).then(|| self.new_multiplier(backend)), ..self }
+        let has_vectors = !backend.is_scalar();
+        let multiplier = has_vectors.then(|| self.new_multiplier(backend));
+        let transform = has_vectors.then(|| Arc::new(subspaces::transform(&self)));
+        Self { backend, multiplier, transform, ..self }
     }
 
     fn new_multiplier(&self, backend: Backend) -> Arc<Multiplier<W>> {
@@ -90,6 +98,11 @@ impl<W: Element> Gf2m<W> {
     /// The tables that the stripe kernels use on every backend.
     pub(crate) fn multiplier(&self) -> Arc<Multiplier<W>> {
         self.multiplier.clone().unwrap_or_else(|| self.new_multiplier(self.backend))
+    }
+
+    /// The tables of the vector kernels, if the backend has those.
+    pub(crate) fn vector_tables(&self) -> Option<(&Multiplier<W>, &Transform)> {
+        self.multiplier.as_deref().zip(self.transform.as_deref())
     }
 
     /// The instruction set in use.
@@ -208,12 +221,12 @@ impl<W: Element> Field for Gf2m<W> {
 
     fn mul_add(&self, sum: &mut [W], scalar: &W, source: &[W]) {
         let Some(log) = self.exponent_of(*scalar) else { return };
-        let done = match &self.multiplier {
-            Some(multiplier) if source.len() >= LANES => multiplier.mul_add(sum, *scalar, source),
-            _ => 0,
-        };
+        let len = sum.len().min(source.len());
+        if let Some(multiplier) = self.multiplier.as_ref().filter(|_| len >= LANES) {
+            return multiplier.mul_add(&mut sum[..len], *scalar, &source[..len]);
+        }
         let tables = &*self.tables;
-        for (sum, source) in sum[done..].iter_mut().zip(&source[done..]) {
+        for (sum, source) in sum.iter_mut().zip(source) {
             *sum = *sum ^ tables.scale(*source, log);
         }
     }
@@ -231,9 +244,20 @@ impl<W: Element> Field for Gf2m<W> {
         }
         .unwrap_or_else(|task| run_on_heap(self, pool, task))
     }
+
+    fn products(&self, plans: &mut Plans, job: &Products<'_, W>, out: &mut [Vec<W>]) {
+        if additive::products(self, &mut plans.additive, job, out).is_none() {
+            job.by_karatsuba(self, out);
+        }
+    }
 }
 
 impl<W: Element> TableLoops<W> for &Gf2m<W> {
+    #[inline]
+    fn has_vectors(&self) -> bool {
+        self.multiplier.is_some()
+    }
+
     fn prepare(&self, columns: usize, entries: Vec<W>) -> Table<W> {
         match self.multiplier {
             Some(_) => Table::Packed(PackedMatrix::new(self.backend, columns, &entries)),

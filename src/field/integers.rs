@@ -23,7 +23,7 @@ pub fn pow_mod(base: u64, exponent: u64, modulus: u64) -> u64 {
 /// As Miller–Rabin bases, these decide every number below 2^64.
 const SMALL_PRIMES: [u64; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
 
-fn is_prime(n: u64) -> bool {
+pub fn is_prime(n: u64) -> bool {
     if let Some(&small) = SMALL_PRIMES.iter().find(|&&p| n.is_multiple_of(p)) {
         return n == small;
     }

@@ -9,8 +9,10 @@
 //! # Ok::<(), keyeq::ParameterError>(())
 //! ```
 
+mod additive;
 mod any;
 mod binary;
+mod hankel;
 mod heap_row;
 pub(crate) mod integers;
 mod logarithms;
@@ -20,6 +22,7 @@ mod prime;
 mod products;
 #[cfg(feature = "rational")]
 pub(crate) mod rational;
+pub(crate) mod subspaces;
 mod table;
 
 use alloc::vec::Vec;
@@ -30,14 +33,15 @@ use crate::kernel::RowTask;
 pub use any::AnyField;
 pub(crate) use binary::default_polynomial;
 pub use binary::{Gf2m, Gf256, Gf65536};
+pub(crate) use hankel::{Hankel, HankelSpace};
 pub(crate) use heap_row::{RowPool, run_on_heap};
 pub(crate) use logarithms::Element;
 pub use prime::PrimeField;
-pub(crate) use products::{Plans, Products};
+pub(crate) use products::{Plans, Products, product};
 #[cfg(feature = "rational")]
 pub use rational::{Integer, NumberError, Rational, Rationals};
-pub(crate) use table::Table;
-use table::{NoLoops, TableLoops};
+use table::NoLoops;
+pub(crate) use table::{Table, TableLoops};
 
 /// Exact arithmetic. Implement the required methods, and every solver works on your field.
 ///
@@ -132,16 +136,23 @@ pub trait Field: Clone {
         run_on_heap(self, pool, task)
     }
 
-    /// Long polynomial products, by a method of `kernel::polynomial`.
+    /// Long polynomial products, by a method of `kernel::polynomial`. `out` gets one for each sum.
     #[doc(hidden)]
-    fn products(&self, _plans: &mut Plans, job: &Products<'_, Self::Elem>) -> Vec<Vec<Self::Elem>> {
-        job.by_karatsuba(self)
+    fn products(&self, _plans: &mut Plans, job: &Products<'_, Self::Elem>, out: &mut [Vec<Self::Elem>]) {
+        job.by_karatsuba(self, out);
     }
 
     /// No kernel's hook, but the downcast that Rust lacks for a type that may borrow: `Some` only in Q.
     #[cfg(feature = "rational")]
     #[doc(hidden)]
     fn as_rationals(_elements: &[Self::Elem]) -> Option<&[Rational]> {
+        None
+    }
+
+    /// The way back.
+    #[cfg(feature = "rational")]
+    #[doc(hidden)]
+    fn from_rational(_number: Rational) -> Option<Self::Elem> {
         None
     }
 }

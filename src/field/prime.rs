@@ -3,6 +3,7 @@
 use super::integers::{mul_mod, pow_mod, prime_factors};
 use super::{Field, FiniteField};
 use crate::ParameterError;
+use crate::kernel::{Backend, mul_add_modulo};
 
 /// The integers modulo a prime. An element is its residue, below p.
 ///
@@ -37,7 +38,7 @@ impl PrimeField {
     }
 
     /// For arithmetic alone, modulo a known prime.
-    pub(super) fn without_primitive(p: u64) -> Self {
+    pub(crate) fn without_primitive(p: u64) -> Self {
         Self { p, reciprocal: u64::MAX / p, alpha: 0 }
     }
 
@@ -114,6 +115,10 @@ impl Field for PrimeField {
 
     fn mul_add(&self, sum: &mut [u64], scalar: &u64, source: &[u64]) {
         let p = self.p;
+        if p >> 31 == 0 {
+            let backend = if source.len().min(sum.len()) < 32 { Backend::scalar() } else { Backend::best() };
+            return mul_add_modulo(backend, p as u32, sum, *scalar as u32, source);
+        }
         if p >> 63 != 0 {
             return sum
                 .iter_mut()
@@ -135,8 +140,12 @@ impl Field for PrimeField {
         &self,
         plans: &mut super::Plans,
         job: &super::Products<'_, u64>,
-    ) -> alloc::vec::Vec<alloc::vec::Vec<u64>> {
-        super::ntt::products(self, plans, job).unwrap_or_else(|| job.by_karatsuba(self))
+        out: &mut [alloc::vec::Vec<u64>],
+    ) {
+        match super::ntt::products(self, plans, job) {
+            Some(sums) => out.iter_mut().zip(sums).for_each(|(out, sum)| *out = sum),
+            None => job.by_karatsuba(self, out),
+        }
     }
 }
 

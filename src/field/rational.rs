@@ -4,7 +4,7 @@ use alloc::string::String;
 use alloc::{format, string::ToString};
 use core::{fmt, str::FromStr};
 
-use dashu_int::ops::{BitTest, UnsignedAbs};
+use dashu_int::ops::{BitTest, Gcd, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use thiserror::Error;
@@ -91,7 +91,10 @@ impl Rational {
     /// The image in GF(p); `None` if p divides the denominator.
     pub fn modulo(&self, field: &PrimeField) -> Option<u64> {
         let p = super::FiniteField::size(field);
-        let magnitude = field.div(&(self.0.numerator().unsigned_abs() % p), &(self.0.denominator() % p))?;
+        let mut magnitude = self.0.numerator().unsigned_abs() % p;
+        if !self.0.denominator().is_one() {
+            magnitude = field.div(&magnitude, &(self.0.denominator() % p))?;
+        }
         Some(if *self.0.numerator() < IBig::ZERO { field.neg(&magnitude) } else { magnitude })
     }
 }
@@ -167,8 +170,20 @@ impl Field for Rationals {
     fn as_rationals(elements: &[Rational]) -> Option<&[Rational]> {
         Some(elements)
     }
+
+    fn from_rational(number: Rational) -> Option<Rational> {
+        Some(number)
+    }
 }
 
 pub(crate) fn ceil_log2(value: &UBig) -> u64 {
     if value.is_zero() { 0 } else { (value - UBig::ONE).bit_len() as u64 }
+}
+
+/// The least one.
+pub(crate) fn common_denominator(fractions: &[Rational]) -> UBig {
+    let denominators = fractions.iter().map(|Rational(fraction)| fraction.denominator());
+    denominators.fold(UBig::ONE, |common, denominator| {
+        if *denominator == common { common } else { &common / (&common).gcd(denominator) * denominator }
+    })
 }

@@ -25,6 +25,11 @@ pub enum Table<E> {
 /// defaults are for a field that has none.
 #[allow(missing_docs, reason = "no user can name this")]
 pub trait TableLoops<E> {
+    /// Whether products, of tables and of polynomials alike, run on vectors.
+    fn has_vectors(&self) -> bool {
+        false
+    }
+
     fn prepare(&self, columns: usize, entries: Vec<E>) -> Table<E> {
         Table::Plain { columns, entries }
     }
@@ -59,6 +64,11 @@ impl<E: Clone> Table<E> {
     /// Whether a matrix is small enough to keep (8 MiB once packed). Larger ones are recomputed.
     pub(crate) fn fits(rows: usize, columns: usize) -> bool {
         rows.saturating_mul(columns.next_multiple_of(16)).saturating_mul(2 * size_of::<E>()) <= 8 << 20
+    }
+
+    /// Whether a table beats a [`Hankel`](super::Hankel) matrix. On vectors it does only while it stays in the cache.
+    pub(crate) fn beats_hankel(field: &impl Field<Elem = E>, rows: usize, columns: usize) -> bool {
+        Self::fits(rows, columns) && (rows * columns <= 1 << 17 || !field.table_loops().has_vectors())
     }
 
     pub(crate) fn has_kernel(&self) -> bool {

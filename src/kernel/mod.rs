@@ -9,10 +9,11 @@
 //! | `cpu` | none: the choice of instruction set, and the dispatch to it |
 //! | `multiply` | a scalar times a vector |
 //! | `matrix` | a vector times a constant matrix, for single words |
+//! | `lanes` | 64 words at once, one to a lane |
 //! | `rows` | the solvers' polynomials, held in registers |
 //! | `stripes` | a matrix, or a program of butterflies, on long rows, for shards |
 //! | `bits` | polynomials over GF(2), for BCH |
-//! | `polynomial` | products of long polynomials, for sequences |
+//! | `polynomial` | products of long polynomials, for long words and sequences, and their transforms |
 
 #![cfg_attr(
     not(all(feature = "simd", any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64"))),
@@ -27,6 +28,7 @@
 #[macro_use]
 mod cpu;
 pub mod bits;
+pub mod lanes;
 mod matrix;
 mod multiply;
 mod polynomial;
@@ -38,11 +40,13 @@ mod tests;
 pub use bits::{Carryless, Quad};
 pub use cpu::backend::Backend;
 pub use matrix::{BATCH, GROUP, PackedMatrix, PortableMatrix};
-pub use multiply::{Multiplier, Word};
+pub use multiply::{Multiplier, Word, mul_add_modulo};
+pub use polynomial::additive::{DivisionStep, Transform};
+pub use polynomial::direct::Sliding;
 pub use polynomial::karatsuba;
 #[cfg(feature = "ntt")]
 pub use polynomial::ntt::Ntt;
-pub use rows::{MAX_ROW_LANES, Row, RowTask};
+pub use rows::{Row, RowTask, max_row_lanes};
 pub use stripes::{CHUNK, Chunk, Direction, Layout, Program, Rows, Span, Step, StripeMatrix};
 
 /// Elements in one vector.

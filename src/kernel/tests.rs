@@ -6,7 +6,7 @@ use alloc::{vec, vec::Vec};
 use super::Backend;
 use crate::ReedSolomon;
 use crate::faults::Rng;
-use crate::field::{Element, Field, FiniteField, Gf2m, Table};
+use crate::field::{Element, Field, FiniteField, Gf2m, Plans, Products, Table};
 use crate::shards::{ShardCode, ShardFormat};
 
 fn elements<W: Element>(field: &Gf2m<W>, rng: &mut Rng, len: usize) -> Vec<W> {
@@ -44,6 +44,60 @@ fn any_run_of_rows_times_a_vector() {
         check_products::<u8>(8, backend);
         check_products::<u8>(5, backend);
         check_products::<u16>(13, backend);
+    }
+}
+
+fn check_long_products<W: Element>(m: u32, backend: Backend, shapes: &[[usize; 4]]) {
+    let (field, mut rng) = (Gf2m::<W>::new(m).unwrap().with_backend(backend), Rng::new(m.into()));
+    let mut plans = Plans::default();
+    for &[left, right, start, end] in shapes {
+        let [a, b, c] = [left, right, right / 2].map(|len| elements(&field, &mut rng, len));
+        let job = Products { left: &[&a], right: &[&b, &c], sums: &[&[(0, 0), (0, 1)]], window: start..end };
+        let [sum] = job.run(&field, &mut plans);
+        assert_eq!(sum.len(), end - start);
+        for power in (start..end).step_by(1 + (end - start) / 200).chain((start..end).last()) {
+            let term = |other: &[W], i: usize| {
+                power.checked_sub(i).and_then(|j| other.get(j).copied()).unwrap_or_default()
+            };
+            let expected =
+                (0..left).fold(W::default(), |sum, i| sum ^ field.mul(&a[i], &(term(&b, i) ^ term(&c, i))));
+            assert_eq!(sum[power - start], expected, "{backend}, m = {m}, x^{power} of {left} × {right}");
+        }
+    }
+}
+
+#[test]
+fn any_window_of_a_long_product() {
+    let short =
+        [[0, 5, 0, 9], [1, 1, 0, 3], [70, 3, 2, 72], [9, 700, 8, 700], [400, 430, 399, 430], [5, 5, 20, 90]];
+    let long =
+        [[1500, 1400, 0, 3000], [1100, 6000, 1099, 6000], [5000, 6100, 4999, 6100], [2000, 2000, 4100, 6000]];
+    for backend in Backend::available() {
+        // The model is too slow for transforms of products. Those of a batch are the same loops.
+        let shapes = if alloc::format!("{backend}") == "model" {
+            short.to_vec()
+        } else {
+            [&short[..], &long].concat()
+        };
+        check_long_products::<u8>(8, backend, &shapes);
+        check_long_products::<u8>(3, backend, &shapes);
+        check_long_products::<u16>(11, backend, &shapes);
+    }
+}
+
+#[test]
+fn a_batch_is_mended() {
+    let mut rng = Rng::new(1);
+    for backend in Backend::available() {
+        let code = ReedSolomon::builder(Gf2m::new(8).unwrap().with_backend(backend), 40, 28).build().unwrap();
+        let sent =
+            Vec::from_iter((0..50).flat_map(|_| code.encode(&elements(code.field(), &mut rng, 28)).unwrap()));
+        let mut words = sent.clone();
+        words.iter_mut().step_by(7).for_each(|symbol| *symbol ^= 1 + rng.below(255) as u8);
+        code.decoder()
+            .decode_words(&mut words, &[], |_, outcome| assert!(outcome.is_ok(), "{backend}"))
+            .unwrap();
+        assert_eq!(words, sent, "{backend}");
     }
 }
 

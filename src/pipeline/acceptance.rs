@@ -55,7 +55,7 @@ mod tests {
     fn a_faulty_solver_is_caught() {
         let code = ReedSolomon::new(15, 10).unwrap();
         let mut space = Workspace::new(code.grs());
-        code.grs().compute_syndromes(&[7, 0, 9, 0, 0, 0], &mut space.syndromes);
+        space.compute_syndromes(code.grs(), &[7, 0, 9, 0, 0, 0]);
         assert_eq!(space.decode(code.grs(), Settings::default(), None), Ok(()));
 
         space.evaluator[4] = 1;

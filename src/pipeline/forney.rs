@@ -1,7 +1,7 @@
 //! e_i = −X_i · Ω(1/X_i) / (u_i · Ψ′(1/X_i)), computed as −Ω/(u_i · x·Ψ′) at x = 1/X_i.
 
 use super::{Erratum, Grs, Workspace};
-use crate::field::{FiniteField, ratio};
+use crate::field::{FiniteField, TableLoops, ratio};
 use crate::kernel::GROUP;
 use crate::poly::evaluate;
 
@@ -18,6 +18,16 @@ fn evaluate_at_each<F: FiniteField>(
         sums.iter_mut().zip(points).for_each(|(sum, x)| *sum = field.add(&field.mul(sum, x), term));
     }
     sums
+}
+
+/// Whether long products evaluate at all positions sooner than Horner's rule does at `count` of them, for
+/// polynomials of about that degree.
+fn products_pay<F: FiniteField>(code: &Grs<F>, count: usize) -> bool {
+    if code.field.table_loops().has_vectors() {
+        count * count.max(128) >= 8 * code.len()
+    } else {
+        count * count >= 64 * code.len()
+    }
 }
 
 impl<F: FiniteField> Grs<F> {
@@ -37,9 +47,7 @@ impl<E: Copy + PartialEq> Workspace<E> {
         if self.errata.len() <= 2 || self.values_by_columns(code, degree).is_none() {
             self.values_by_rows(code, degree);
         }
-        if let Some(position) = code.zero_locator.and_then(|position| position.checked_sub(self.shortening)) {
-            self.value_at_zero_locator(field, &code.multipliers[self.shortening..], position);
-        }
+        self.value_at_zero_locator(code);
     }
 
     /// In characteristic 2, x·Ψ′ is the odd part of Ψ.
@@ -75,6 +83,15 @@ impl<E: Copy + PartialEq> Workspace<E> {
             for Erratum { position, value, .. } in &mut self.errata {
                 let at = self.shortening + *position;
                 *value = code.error_value(at, &numerators[at], &slopes[at]);
+            }
+        } else if let Some(hankels) = code.hankels.as_ref().filter(|_| products_pay(code, degree)) {
+            let numerators =
+                hankels.powers.combine_unweighted(field, &mut self.products, 0, evaluator, self.shortening);
+            self.errata.iter_mut().for_each(|erratum| erratum.value = numerators[erratum.position]);
+            let slopes =
+                hankels.powers.combine_unweighted(field, &mut self.products, 0, derivative, self.shortening);
+            for Erratum { position, value, .. } in &mut self.errata {
+                *value = code.error_value(self.shortening + *position, value, &slopes[*position]);
             }
         } else {
             let (groups, rest) = self.errata.as_chunks_mut::<SIDE_BY_SIDE>();
@@ -138,12 +155,13 @@ impl<E: Copy + PartialEq> Workspace<E> {
     }
 
     /// X = 0 shows in S_0 = Σ u_i·e_i alone, so its value is what the others leave of S_0.
-    fn value_at_zero_locator<F: FiniteField<Elem = E>>(
-        &mut self,
-        field: &F,
-        multipliers: &[E],
-        position: usize,
-    ) {
+    #[inline]
+    pub(super) fn value_at_zero_locator<F: FiniteField<Elem = E>>(&mut self, code: &Grs<F>) {
+        let Some(position) = code.zero_locator.and_then(|position| position.checked_sub(self.shortening))
+        else {
+            return;
+        };
+        let (field, multipliers) = (&code.field, &code.multipliers[self.shortening..]);
         let others = self.errata.iter().filter(|erratum| erratum.position != position);
         let rest = others.fold(self.syndromes[0], |rest, erratum| {
             field.sub(&rest, &field.mul(&erratum.value, &multipliers[erratum.position]))

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::field::{FiniteField, Table, geometric, ratio};
+use crate::field::{FiniteField, Hankel, Table, geometric, ratio};
 use crate::{InputError, ParameterError};
 
 /// A generalised Reed–Solomon code: the words y with `Σ_i u_i · X_i^j · y_i = 0` for j below the
@@ -23,6 +23,17 @@ pub struct Grs<F: FiniteField> {
     pub(super) check_rows: Option<(Table<F::Elem>, usize)>,
     /// X_i^−j, a row to a power.
     pub(super) power_rows: Option<Table<F::Elem>>,
+    /// In place of those tables, for a long cyclic code.
+    pub(crate) hankels: Option<Hankels<F::Elem>>,
+}
+
+/// Where the locators are a geometric sequence, each evaluation at all of them is one product of polynomials.
+#[derive(Clone, Debug)]
+pub(crate) struct Hankels<E> {
+    /// u_i · X_i^j, a row to a position.
+    pub checks: Hankel<E>,
+    /// X_i^−j, a row to a power.
+    pub powers: Hankel<E>,
 }
 
 impl<F: FiniteField> Grs<F> {
@@ -87,6 +98,7 @@ impl<F: FiniteField> Grs<F> {
             binary: false,
             check_rows,
             power_rows,
+            hankels: None,
         }
     }
 
@@ -112,6 +124,24 @@ impl<F: FiniteField> Grs<F> {
             self.power_rows = Some(Table::new(field, n, entries));
         }
         self
+    }
+
+    /// For a [cyclic](Self::cyclic) code, where X_i = X_0 · q^i.
+    pub(crate) fn with_hankels(self) -> Self {
+        let (field, count) = (&self.field, self.syndrome_count);
+        let powers_of =
+            |base: F::Elem, len: usize| Vec::from_iter(geometric(field, field.one(), base).take(len));
+        let (first, second) = (self.locators[0], self.locators[1]);
+        let checks = Hankel::of_powers(
+            field,
+            &ratio(field, &second, &first),
+            self.multipliers.clone(),
+            powers_of(first, count),
+        );
+        let (rows, columns) =
+            (powers_of(self.inverse_locator(0), count + 1), alloc::vec![field.one(); self.len()]);
+        let powers = Hankel::of_powers(field, &ratio(field, &first, &second), rows, columns);
+        Self { hankels: Some(Hankels { checks, powers }), ..self }
     }
 
     /// The field.

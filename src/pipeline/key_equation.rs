@@ -3,25 +3,24 @@
 //! Folding, solving and the products are one task, so that short rows never leave the registers.
 
 use super::{Grs, Workspace, erasures};
+use crate::Solver;
 use crate::field::{FiniteField, RowPool};
 use crate::kernel::{GROUP, Row, RowTask};
 use crate::solver::Silent;
-use crate::{Solver, Uncorrectable};
 
-/// Sets L, Λ, Ψ and Ω.
+/// Sets L, Λ, Ψ and Ω, unless L exceeds `radius`.
 #[inline]
 pub(super) fn solve<F: FiniteField>(
     code: &Grs<F>,
     space: &mut Workspace<F::Elem>,
     solver: Solver,
-) -> Result<(), Uncorrectable> {
-    let (count, erased) = (code.syndrome_count, space.erasures.len());
-    let radius = (count - erased) / 2;
+    radius: usize,
+) -> Option<()> {
+    let lanes = code.syndrome_count.max(space.erasures.len() + radius + 1);
     let mut pool = core::mem::replace(&mut space.pool, RowPool::empty());
-    let task = KeyEquationTask { code, space, solver, radius };
-    let solved = code.field.run_rows(count.max(erased + radius + 1), &mut pool, task);
+    let solved = code.field.run_rows(lanes, &mut pool, KeyEquationTask { code, space, solver, radius });
     space.pool = pool;
-    solved.ok_or(Uncorrectable::BeyondRadius { radius })
+    solved
 }
 
 struct KeyEquationTask<'a, F: FiniteField> {

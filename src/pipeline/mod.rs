@@ -18,15 +18,18 @@
 //! ```
 
 mod acceptance;
+mod batch;
 mod chien;
 mod erasures;
 mod forney;
 mod grs;
 mod key_equation;
+mod long_key_equation;
 mod stages;
 mod syndromes;
 mod workspace;
 
+pub(crate) use batch::Batch;
 pub(crate) use chien::RootFinder;
 pub use grs::Grs;
 pub use stages::{Candidate, Folded, KeyEquation, Roots, Syndromes};

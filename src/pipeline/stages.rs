@@ -48,7 +48,7 @@ impl<F: FiniteField> Grs<F> {
         }
         self.check_symbols(word, 0)?;
         let mut space = Workspace::new(self);
-        self.compute_syndromes(word, &mut space.syndromes);
+        space.compute_syndromes(self, word);
         Ok(Syndromes { code: self, space, len })
     }
 }
@@ -89,7 +89,7 @@ impl<'a, F: FiniteField> Folded<'a, F> {
     /// # Errors
     /// If no register within the radius generates the sequence.
     pub fn solve(mut self, solver: Solver) -> Result<KeyEquation<'a, F>, Uncorrectable> {
-        self.space.solve_key_equation(self.code, Settings { solver, ..Settings::default() })?;
+        self.space.solve_key_equation(self.code, Settings { solver: Some(solver), ..Settings::default() })?;
         Ok(KeyEquation(self))
     }
 }

@@ -2,9 +2,9 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::{Grs, RootFinder};
-use crate::field::{FiniteField, RowPool, Table};
-use crate::kernel::{LANES, MAX_ROW_LANES};
+use super::{Grs, RootFinder, key_equation, long_key_equation};
+use crate::field::{FiniteField, HankelSpace, RowPool, Table};
+use crate::kernel::{LANES, max_row_lanes};
 use crate::{Solver, Uncorrectable};
 
 /// An error or erasure: the codeword is the received word less `value` at `position`.
@@ -22,13 +22,25 @@ pub struct Erratum<E> {
 /// What a user may choose about decoding.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Settings {
-    pub solver: Solver,
+    /// `None` leaves the choice to the decoder.
+    pub solver: Option<Solver>,
     pub max_errors: usize,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { solver: Solver::default(), max_errors: usize::MAX }
+        Self { solver: None, max_errors: usize::MAX }
+    }
+}
+
+impl Settings {
+    #[inline]
+    pub(super) fn check_limit(self, errors: usize) -> Result<(), Uncorrectable> {
+        if errors > self.max_errors {
+            Err(Uncorrectable::OverLimit { errors, limit: self.max_errors })
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -58,15 +70,18 @@ pub(crate) struct Workspace<E> {
     /// Roots and erasures with their values, ascending.
     pub errata: Vec<Erratum<E>>,
     pub pool: RowPool<E>,
+    pub products: HankelSpace<E>,
 }
 
 impl<E: Copy + PartialEq> Workspace<E> {
     pub fn new<F: FiniteField<Elem = E>>(code: &Grs<F>) -> Self {
         let count = code.syndrome_count;
-        let coefficients = || vec![code.field.zero(); (count + 1).next_multiple_of(LANES).max(MAX_ROW_LANES)];
+        let coefficients = || {
+            vec![code.field.zero(); (count + 1).next_multiple_of(LANES).max(max_row_lanes(size_of::<E>()))]
+        };
         let tabled = if code.power_rows.is_some() { code.len().next_multiple_of(2 * LANES) } else { 0 };
-        let rows_in_registers =
-            code.power_rows.as_ref().and_then(Table::packed).is_some() && count < MAX_ROW_LANES;
+        let rows_in_registers = code.power_rows.as_ref().and_then(Table::packed).is_some()
+            && count < max_row_lanes(size_of::<E>());
         Self {
             shortening: 0,
             erasures: Vec::with_capacity(2 * count + 2),
@@ -80,6 +95,11 @@ impl<E: Copy + PartialEq> Workspace<E> {
             roots: Vec::with_capacity(count + 1),
             errata: Vec::with_capacity(count + 1),
             pool: if rows_in_registers { RowPool::empty() } else { RowPool::for_len(count) },
+            products: if code.hankels.is_some() {
+                HankelSpace::with_room(count + 1, code.len())
+            } else {
+                HankelSpace::empty()
+            },
         }
     }
 
@@ -112,10 +132,13 @@ impl<E: Copy + PartialEq> Workspace<E> {
         code: &Grs<F>,
         settings: Settings,
     ) -> Result<(), Uncorrectable> {
-        super::key_equation::solve(code, self, settings.solver)?;
-        if self.length > settings.max_errors {
-            return Err(Uncorrectable::OverLimit { errors: self.length, limit: settings.max_errors });
-        }
-        Ok(())
+        let radius = (code.syndrome_count - self.erasures.len()) / 2;
+        let solved = if code.syndrome_count <= long_key_equation::MAX_SHORT {
+            key_equation::solve(code, self, settings.solver.unwrap_or_default(), radius)
+        } else {
+            long_key_equation::solve(code, self, settings.solver, radius)
+        };
+        solved.ok_or(Uncorrectable::BeyondRadius { radius })?;
+        settings.check_limit(self.length)
     }
 }

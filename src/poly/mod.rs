@@ -77,7 +77,8 @@ impl<E: Clone> Poly<E> {
     pub fn mul<F: Field<Elem = E>>(&self, field: &F, other: &Self) -> Self {
         let window = 0..self.0.len() + other.0.len();
         let job = Products { left: &[&self.0], right: &[&other.0], sums: &[&[(0, 0)]], window };
-        Self::new(field, field.products(&mut Plans::default(), &job).remove(0))
+        let [product] = job.run(field, &mut Plans::default());
+        Self::new(field, product)
     }
 
     /// Quotient and remainder; `None` if `divisor` is zero.

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::SequenceError;
-use crate::field::{Field, Plans, Products};
+use crate::field::{Field, Plans, Products, product};
 use crate::solver::check_terms;
 
 /// Term `index`, counted from 0, of `a_i = Σ taps[j−1] · a_(i−j)`, in O(log `index`) polynomial
@@ -31,17 +31,16 @@ pub fn nth_term<F: Field>(
     // the odd terms each have one of the same size: the index halves (Bostan and Mori).
     let mut plans = Plans::default();
     let mut q: Vec<_> = core::iter::once(field.one()).chain(taps.iter().map(|tap| field.neg(tap))).collect();
-    let job = Products { left: &[initial], right: &[&q], sums: &[&[(0, 0)]], window: 0..order };
-    let mut p = field.products(&mut plans, &job).remove(0);
+    let mut p = product(field, &mut plans, [initial, &q], 0..order);
     while index > 0 && !p.is_empty() {
         let mirrored: Vec<_> =
             q.iter().enumerate().map(|(i, c)| if i % 2 == 1 { field.neg(c) } else { c.clone() }).collect();
         // Coefficients past the index no longer matter.
         let window = 0..index.min(2 * q.len() as u64 - 2) as usize + 1;
         let job = Products { left: &[&p, &q], right: &[&mirrored], sums: &[&[(0, 0)], &[(1, 0)]], window };
-        let mut products = field.products(&mut plans, &job);
-        q = products.remove(1).into_iter().step_by(2).collect();
-        p = products.remove(0).into_iter().skip(index as usize % 2).step_by(2).take(order).collect();
+        let [numerator, denominator] = job.run(field, &mut plans);
+        q = denominator.into_iter().step_by(2).collect();
+        p = numerator.into_iter().skip(index as usize % 2).step_by(2).take(order).collect();
         index /= 2;
     }
     Ok(p.into_iter().next().unwrap_or_else(|| field.zero()))
@@ -52,14 +51,12 @@ pub fn nth_term<F: Field>(
 #[cfg(feature = "rational")]
 fn max_rational_index(taps: &[crate::field::Rational]) -> u64 {
     use dashu_int::UBig;
-    use dashu_int::ops::{Gcd, UnsignedAbs};
+    use dashu_int::ops::UnsignedAbs;
 
     use crate::field::Rational;
-    use crate::field::rational::{MAX_FRACTION_BITS, MAX_INTEGER_BITS, ceil_log2};
+    use crate::field::rational::{MAX_FRACTION_BITS, MAX_INTEGER_BITS, ceil_log2, common_denominator};
 
-    let common = taps.iter().fold(UBig::ONE, |common, Rational(tap)| {
-        &common / (&common).gcd(tap.denominator()) * tap.denominator()
-    });
+    let common = common_denominator(taps);
     let scaled =
         taps.iter().map(|Rational(tap)| tap.numerator().unsigned_abs() * (&common / tap.denominator()));
     let height = scaled.fold(UBig::ZERO, |sum, term| sum + term).max(common.clone());

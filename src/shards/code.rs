@@ -104,7 +104,7 @@ impl ShardCode {
     }
 
     fn of(engine: Engine, data_count: usize, parity_count: usize) -> Self {
-        let options = Options { solver: Solver::default(), joint: true };
+        let options = Options { solver: None, joint: true };
         Self { engine, data_count, parity_count, format: None, backend: Backend::best(), options }
     }
 
@@ -139,6 +139,11 @@ impl ShardCode {
     /// Locates errors in single columns with `solver`. The answers are the same.
     #[must_use]
     pub fn with_solver(self, solver: Solver) -> Self {
+        self.with_choice_of_solver(Some(solver))
+    }
+
+    /// `None` takes the fastest.
+    pub(crate) fn with_choice_of_solver(self, solver: Option<Solver>) -> Self {
         Self { options: Options { solver, ..self.options }, ..self }
     }
 

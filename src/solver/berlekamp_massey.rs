@@ -27,6 +27,7 @@ pub(super) fn solve<F: Field, R: Row<F::Elem>, O: Observer<F::Elem>>(
     let mut discrepancy = residual.head();
 
     for step in 0..count {
+        observer.reached(step);
         fallback.shift_up();
         let seen = discrepancy.clone();
         if field.is_zero(&discrepancy) {

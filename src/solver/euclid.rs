@@ -37,6 +37,7 @@ pub(super) fn solve<F: Field, R: Row<F::Elem>, O: Observer<F::Elem>>(
             remainder_len -= 1;
         }
         let cofactor_degree = count + 1 - dividend_len;
+        observer.reached(count.min(2 * cofactor_degree));
         if O::ACTIVE {
             let mut ascending = remainder.clone();
             ascending.reverse(remainder_len);
@@ -62,6 +63,11 @@ pub(super) fn solve<F: Field, R: Row<F::Elem>, O: Observer<F::Elem>>(
                 break (earlier_cofactor, dividend_len);
             }
             break (cofactor, length);
+        }
+
+        // Every later row is at least as long as the next cofactor's degree.
+        if count + 1 - remainder_len > max_length && length > max_length {
+            return None;
         }
 
         // One long division; −q · t is built by Horner's rule as the digits of q appear.

@@ -37,6 +37,7 @@ pub(super) fn solve<F: Field, R: Row<F::Elem>, O: Observer<F::Elem>>(
         // The head stands at x^(d_i + 1).
         let mut known = count.saturating_sub(2 * degree);
         residual.truncate(known);
+        observer.reached(count - known);
         if O::ACTIVE {
             let mut series = vec![field.zero(); degree + 1 + known];
             residual.store(&mut series[degree + 1..], known);

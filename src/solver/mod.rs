@@ -14,6 +14,7 @@
 mod berlekamp_massey;
 mod euclid;
 pub(crate) mod half_gcd;
+pub(crate) mod lanes;
 mod mills;
 pub(crate) mod multi_sequence;
 mod step;
@@ -93,8 +94,30 @@ impl Solver {
     /// If a term is outside the field.
     pub fn solve<F: Field>(self, field: &F, terms: &[F::Elem]) -> Result<Register<F::Elem>, InputError> {
         check_terms(field, terms)?;
-        let task = Synthesis { solver: self, field, terms, observer: &mut Silent };
-        Ok(run_on_heap(field, &mut RowPool::empty(), task))
+        Ok(self.solve_observed(field, terms, &mut Silent))
+    }
+
+    /// [`Solver::solve`] on checked terms.
+    pub(crate) fn solve_observed<F: Field>(
+        self,
+        field: &F,
+        terms: &[F::Elem],
+        observer: &mut impl Observer<F::Elem>,
+    ) -> Register<F::Elem> {
+        let task = Synthesis { solver: self, field, terms, max_length: terms.len(), observer };
+        run_on_heap(field, &mut RowPool::empty(), task)
+            .expect("a register as long as the sequence generates it")
+    }
+
+    /// [`Solver::solve`] on checked terms, or `None` as soon as L is known to exceed `max_length`.
+    pub(crate) fn solve_within<F: Field>(
+        self,
+        field: &F,
+        terms: &[F::Elem],
+        max_length: usize,
+    ) -> Option<Register<F::Elem>> {
+        let task = Synthesis { solver: self, field, terms, max_length, observer: &mut Silent };
+        run_on_heap(field, &mut RowPool::empty(), task)
     }
 
     /// [`Solver::solve`], with the table of steps that led there.
@@ -120,8 +143,7 @@ impl Solver {
             return Err(InputError::TooManyTerms { len: terms.len(), max: MAX_TRACED_TERMS });
         }
         let mut steps = Steps::new(self);
-        let task = Synthesis { solver: self, field, terms, observer: &mut steps };
-        Ok((run_on_heap(field, &mut RowPool::empty(), task), steps))
+        Ok((self.solve_observed(field, terms, &mut steps), steps))
     }
 
     /// Λ and L for the `count` terms in `terms`, or `None` if L would exceed `max_length`.
@@ -176,17 +198,18 @@ struct Synthesis<'a, F: Field, O> {
     solver: Solver,
     field: &'a F,
     terms: &'a [F::Elem],
+    max_length: usize,
     observer: &'a mut O,
 }
 
 impl<F: Field, O: Observer<F::Elem>> RowTask<F::Elem> for Synthesis<'_, F, O> {
-    type Output = Register<F::Elem>;
+    type Output = Option<Register<F::Elem>>;
 
     fn run<R: Row<F::Elem>>(self, kind: R) -> Self::Output {
-        let count = self.terms.len();
-        let found = self.solver.run(self.field, kind.load(self.terms, count), count, count, self.observer);
-        let (connection, length) = found.expect("a register as long as the sequence generates it");
-        Register { length, connection: to_poly(self.field, &connection, length + 1) }
+        let Self { solver, field, terms, max_length, observer } = self;
+        let (connection, length) =
+            solver.run(field, kind.load(terms, terms.len()), terms.len(), max_length, observer)?;
+        Some(Register { length, connection: to_poly(field, &connection, length + 1) })
     }
 }
 

@@ -69,6 +69,9 @@ impl<E> Steps<E> {
 pub(crate) trait Observer<E> {
     const ACTIVE: bool;
 
+    /// So many terms are accounted for. This is told even to one that is not active.
+    #[inline(always)]
+    fn reached(&mut self, _terms: usize) {}
     fn berlekamp_massey(&mut self, _step: BerlekampMasseyStep<E>) {}
     fn euclid(&mut self, _step: EuclidStep<E>) {}
     fn mills(&mut self, _step: MillsStep<E>) {}

@@ -3,6 +3,7 @@
 use alloc::{vec, vec::Vec};
 
 use super::Bch;
+use super::syndromes::SyndromeRows;
 use super::trace_search::TraceSearch;
 use crate::code::{Correction, Report};
 use crate::pipeline::{RootFinder, Settings, Workspace};
@@ -25,6 +26,7 @@ pub struct BchDecoder {
     pub(crate) settings: Settings,
     /// The word modulo the generator.
     remainder: Vec<u64>,
+    /// Room for the sums of rows; or where there are no rows, for the bits of the remainder.
     syndrome_sums: Vec<[u16; 16]>,
     search: Option<TraceSearch>,
     space: Workspace<u16>,
@@ -44,7 +46,13 @@ impl BchDecoder {
         Self {
             settings: Settings::default(),
             remainder: vec![0; parts.divider.limbs()],
-            syndrome_sums: vec![[0; 16]; parts.syndrome_rows.width()],
+            syndrome_sums: vec![
+                [0; 16];
+                parts
+                    .syndrome_rows
+                    .as_ref()
+                    .map_or(4 * parts.divider.limbs(), SyndromeRows::width)
+            ],
             search: parts.trace_tables.clone().map(TraceSearch::new),
             space: Workspace::new(&parts.grs),
             report: Report::with_capacity(parts.grs.syndrome_count),
@@ -55,7 +63,7 @@ impl BchDecoder {
     /// Solves the key equation with `solver`. The answers are the same.
     #[must_use]
     pub fn with_solver(mut self, solver: Solver) -> Self {
-        self.settings.solver = solver;
+        self.settings.solver = Some(solver);
         self
     }
 
@@ -109,7 +117,15 @@ impl BchDecoder {
             report.start(grs.syndrome_count, 0, space.erasures.len());
             return Ok(report);
         }
-        code.0.syndrome_rows.compute(&grs.field, remainder, syndrome_sums, &mut space.syndromes);
+        if let Some(rows) = &code.0.syndrome_rows {
+            rows.compute(&grs.field, remainder, syndrome_sums, &mut space.syndromes);
+        } else {
+            let bits = &mut syndrome_sums.as_flattened_mut()[..code.parity_bits()];
+            bits.iter_mut()
+                .enumerate()
+                .for_each(|(i, bit)| *bit = (remainder[i / 64] << (i % 64) >> 63) as u16);
+            space.compute_syndromes(grs, bits);
+        }
         space.decode(grs, *settings, search.as_mut().map(|search| search as &mut dyn RootFinder<u16>))?;
 
         report.start(grs.syndrome_count, space.length, space.erasures.len());

@@ -16,6 +16,9 @@ use divider::Divider;
 use syndromes::SyndromeRows;
 use trace_search::TraceTables;
 
+/// Past this t, syndromes, roots and values that have no tables come from long products.
+const MAX_SHORT_STRENGTH: usize = 48;
+
 /// Which bit of a byte is sent first, in message and ecc alike.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum BitOrder {
@@ -54,7 +57,7 @@ pub(super) struct Parts {
     pub bit_order: BitOrder,
     pub erased_page_mask: bool,
     divider: Divider,
-    syndrome_rows: SyndromeRows,
+    syndrome_rows: Option<SyndromeRows>,
     trace_tables: Option<Arc<TraceTables>>,
 }
 
@@ -133,6 +136,9 @@ impl BchBuilder {
         let (alpha, first) = (field.primitive(), field.alpha_pow(first_root));
         let mut grs = Grs::cyclic(field, n, alpha, first, 2 * t);
         grs.binary = true;
+        if t > MAX_SHORT_STRENGTH {
+            grs = grs.with_hankels();
+        }
         let ecc_len = (m as usize * t).max(generator.len()).div_ceil(8);
         Ok(Bch(Arc::new(Parts {
             grs,

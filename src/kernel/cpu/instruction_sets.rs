@@ -24,6 +24,39 @@ pub trait Unit: Simd {
         let (bytes, matrices) = (bytes.split(), matrices.split());
         self.affine_32(bytes.0, matrices.0).combine(self.affine_32(bytes.1, matrices.1))
     }
+
+    /// Lane by lane, a · b modulo 0x11b. The default goes through b's bits, highest first.
+    #[inline(always)]
+    fn product(self, a: Self::Wide, mut b: Self::Wide) -> Self::Wide {
+        let (zero, reduction) = (Self::Wide::splat(self, 0), Self::Wide::splat(self, 0x1b));
+        let (mut multiples, mut sum) = ([a; 8], zero);
+        for i in 1..8 {
+            let below = multiples[i - 1];
+            multiples[i] = (below + below) ^ below.simd_ge(0x80).select(reduction, zero);
+        }
+        for i in (0..8).rev() {
+            sum ^= b.simd_ge(0x80).select(multiples[i], zero);
+            b += b;
+        }
+        sum
+    }
+
+    /// Lane by lane, 1/a modulo 0x11b, and 0 for 0. `table` has the answers.
+    #[inline(always)]
+    fn inverse(self, a: Self::Wide, table: &[u8; 256]) -> Self::Wide {
+        self.look_up(table, a)
+    }
+
+    /// Lane by lane, `table[index]`: a shuffle for each value of the high nibble.
+    #[inline(always)]
+    fn look_up(self, table: &[u8; 256], indices: Self::Wide) -> Self::Wide {
+        let (low, high, mut found) = (indices & 15, indices >> 4, indices);
+        for (nibble, entries) in (0_u8..).zip(table.as_chunks::<16>().0) {
+            let entries = Self::Wide::block_splat(u8x16::from_slice(self, entries));
+            found = high.simd_eq(nibble).select(entries.swizzle_dyn_within_blocks(low), found);
+        }
+        found
+    }
 }
 
 #[inline(always)]
@@ -94,6 +127,29 @@ mod x86 {
                 }
             );
             affine(self, bytes.into(), matrices.into()).simd_into(self)
+        }
+
+        #[inline(always)]
+        fn product(self, a: u8x64<Self>, b: u8x64<Self>) -> u8x64<Self> {
+            kernel!(
+                #[inline(always)]
+                fn product(_token: Avx512, a: __m512i, b: __m512i) -> __m512i {
+                    _mm512_gf2p8mul_epi8(a, b)
+                }
+            );
+            product(self, a.into(), b.into()).simd_into(self)
+        }
+
+        #[inline(always)]
+        fn inverse(self, a: u8x64<Self>, _table: &[u8; 256]) -> u8x64<Self> {
+            kernel!(
+                #[inline(always)]
+                fn inverse(_token: Avx512, a: __m512i) -> __m512i {
+                    let identity = _mm512_set1_epi64(0x0102_0408_1020_4080);
+                    _mm512_gf2p8affineinv_epi64_epi8::<0>(a, identity)
+                }
+            );
+            inverse(self, a.into()).simd_into(self)
         }
     }
 }

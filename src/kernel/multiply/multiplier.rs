@@ -30,7 +30,7 @@ impl<W: Word> Multiplier<W> {
                     let (output, input) = (part / W::BYTES, part % W::BYTES);
                     let image =
                         |j| (bit_product(8 * byte + bit, 8 * input + j).index() >> (8 * output)) as u8;
-                    let unit = if backend.is_affine() { bit_matrix(image) } else { span(image) };
+                    let unit = Block::of_linear_map(backend, image);
                     for (to, from) in next[part..].iter_mut().zip(&known[part..]).step_by(per_scalar) {
                         to.0 = core::array::from_fn(|lane| from.0[lane] ^ unit.0[lane]);
                     }
@@ -40,9 +40,9 @@ impl<W: Word> Multiplier<W> {
         Self { backend, blocks, word: PhantomData }
     }
 
-    /// `sum += scalar · source` on a prefix of whole vectors, whose length is returned.
-    pub fn mul_add(&self, sum: &mut [W], scalar: W, source: &[W]) -> usize {
-        vectorize!(self.backend, simd => super::vector::mul_add(simd, self, sum, scalar, source), else 0)
+    /// `sum += scalar · source`, on slices of one length, which is at least a vector's.
+    pub fn mul_add(&self, sum: &mut [W], scalar: W, source: &[W]) {
+        vectorize!(self.backend, simd => super::vector::mul_add(simd, self, sum, scalar, source), else ())
     }
 }
 
@@ -67,7 +67,14 @@ impl<'a> Tables<'a> {
     }
 }
 
-/// The block of the linear map that sends bit `j` to `image(j)`.
+impl Block {
+    /// The linear map on bytes that sends bit `j` to `image(j)`, as `backend` applies it.
+    pub fn of_linear_map(backend: Backend, image: impl Fn(usize) -> u8) -> Self {
+        if backend.is_affine() { bit_matrix(image) } else { span(image) }
+    }
+}
+
+/// The nibble tables of such a map.
 fn span(image: impl Fn(usize) -> u8) -> Block {
     let mut block = Block::default();
     for (nibble, table) in block.0.chunks_mut(GROUP).enumerate() {

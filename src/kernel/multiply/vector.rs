@@ -1,5 +1,7 @@
 //! One vector times one scalar: the step that every loop is built from.
 
+use core::marker::PhantomData;
+
 use fearless_simd::{prelude::*, u8x16, u8x32, u8x64};
 
 use super::Tables;
@@ -95,6 +97,39 @@ impl<V> ByteMap<V> {
     }
 }
 
+/// A scalar, ready to multiply the widest vectors: its maps by the byte of the product, and of the operand.
+#[derive(Clone, Copy)]
+pub(in crate::kernel) struct Factor<S: Unit, W>([[ByteMap<S::Wide>; 2]; 2], PhantomData<W>);
+
+impl<S: Unit, W: Word> Factor<S, W> {
+    #[inline(always)]
+    pub fn new(simd: S, tables: Tables<'_>, scalar: W) -> Self {
+        let mut maps = [[ByteMap::<S::Wide>::new(simd, tables.parts(scalar, 0, 0)[0]); 2]; 2];
+        if W::BYTES == 2 {
+            for part in 0..4 {
+                let [first, second] = tables.parts(scalar, part / 2, part % 2);
+                let (first, second) =
+                    (ByteMap::<S::Wide>::new(simd, first), ByteMap::<S::Wide>::new(simd, second));
+                maps[part / 2][part % 2] =
+                    ByteMap { low: first.low ^ second.low, high: first.high ^ second.high };
+            }
+        }
+        Self(maps, PhantomData)
+    }
+
+    /// `sum + scalar · source`, each as its low and its high bytes.
+    #[inline(always)]
+    pub fn mul_add(&self, mut sum: [S::Wide; 2], source: [S::Wide; 2]) -> [S::Wide; 2] {
+        for (input, &bytes) in source[..W::BYTES].iter().enumerate() {
+            let operand = Operand::of(bytes);
+            for (sum, maps) in sum[..W::BYTES].iter_mut().zip(&self.0) {
+                *sum ^= maps[input].apply(operand);
+            }
+        }
+        sum
+    }
+}
+
 impl<S: Unit> ByteMap<u8x32<S>> {
     /// This map on the first 32 bytes, and `second` on the rest.
     #[inline(always)]
@@ -169,13 +204,18 @@ pub(in crate::kernel) fn mul_add<S: Unit, W: Word>(
     sum: &mut [W],
     scalar: W,
     source: &[W],
-) -> usize {
+) {
     let tables = Tables::of(multiplier);
-    let done = sum.len().min(source.len()) / LANES * LANES;
-    for (sum, source) in sum.as_chunks_mut().0.iter_mut().zip(source.as_chunks().0) {
+    let (Some(last_sum), Some(last_source)) = (sum.last_chunk(), source.last_chunk()) else { return };
+    // The last vector overlaps the one before, so it is read first and written last.
+    let mut last = W::to_planes(simd, last_sum);
+    tables.mul_add(simd, &mut last, scalar, &W::to_planes(simd, last_source));
+    let start_of_last = sum.len() - LANES;
+    let before = start_of_last.next_multiple_of(LANES);
+    for (sum, source) in sum[..before].as_chunks_mut().0.iter_mut().zip(source.as_chunks().0) {
         let mut planes = W::to_planes(simd, sum);
         tables.mul_add(simd, &mut planes, scalar, &W::to_planes(simd, source));
         W::from_planes(planes, sum);
     }
-    done
+    store_words(last, &mut sum[start_of_last..]);
 }

@@ -7,7 +7,7 @@ use fearless_simd::{prelude::*, u8x32};
 use crate::kernel::cpu::instruction_sets::Unit;
 use crate::kernel::multiply::Tables;
 use crate::kernel::multiply::vector::{Planes, load_words, store_words, zero_mask};
-use crate::kernel::{LANES, MAX_ROW_LANES, Multiplier, Row, RowTask, Word};
+use crate::kernel::{LANES, Multiplier, Row, RowTask, Word};
 
 /// A window on this keeps the first lanes of a vector and clears the rest.
 static PREFIX_MASKS: [[u8; LANES]; 2] = [[0xff; LANES], [0; LANES]];
@@ -121,7 +121,8 @@ impl<S: Unit, W: Word, const N: usize> Row<W> for RegisterRow<'_, S, W, N> {
     #[inline(always)]
     fn reverse(&mut self, len: usize) {
         for byte in 0..W::BYTES {
-            let mut reversed = [0; 2 * MAX_ROW_LANES];
+            let mut reversed = [[[0; LANES]; N]; 2];
+            let reversed = reversed.as_flattened_mut().as_flattened_mut();
             for i in 0..N {
                 self.vectors[i][byte].reverse().store_slice(&mut reversed[(N - 1 - i) * LANES..][..LANES]);
             }

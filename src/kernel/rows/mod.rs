@@ -5,8 +5,10 @@ mod in_registers;
 
 use super::{LANES, Multiplier, Word};
 
-/// The longest row that is held in registers.
-pub const MAX_ROW_LANES: usize = 96;
+/// The longest row that is held in registers, for elements of so many bytes. Every code on bytes has room.
+pub const fn max_row_lanes(bytes: usize) -> usize {
+    if bytes == 1 { 256 } else { 96 }
+}
 
 /// A polynomial or truncated series, lowest coefficient (the head) first.
 ///
@@ -57,12 +59,22 @@ impl<W: Word> Multiplier<W> {
     /// Runs `task` on rows in registers, or hands it back if `lanes` is too many.
     #[inline]
     pub fn run_rows<T: RowTask<W>>(&self, lanes: usize, task: T) -> Result<T::Output, T> {
+        macro_rules! run_in {
+            ($vectors:literal) => {
+                vectorize!(self.backend, simd => Ok(in_registers::run::<_, W, T, $vectors>(simd, self, task)), else Err(task))
+            };
+        }
+        // Each size is compiled for every solver and backend, so there are few.
         if lanes <= LANES {
-            vectorize!(self.backend, simd => Ok(in_registers::run::<_, W, T, 1>(simd, self, task)), else Err(task))
-        } else if lanes <= MAX_ROW_LANES {
-            vectorize!(self.backend, simd => Ok(in_registers::run::<_, W, T, 3>(simd, self, task)), else Err(task))
-        } else {
+            run_in!(1)
+        } else if lanes > max_row_lanes(W::BYTES) {
             Err(task)
+        } else if const { W::BYTES == 2 } {
+            run_in!(3)
+        } else if lanes <= 4 * LANES {
+            run_in!(4)
+        } else {
+            run_in!(8)
         }
     }
 }

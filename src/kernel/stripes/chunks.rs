@@ -22,6 +22,15 @@ const HALF: usize = CHUNK / 2;
 #[repr(C, align(64))]
 pub struct Chunk(pub [u8; CHUNK]);
 
+impl Chunk {
+    pub const ZERO: Self = Self([0; CHUNK]);
+
+    #[inline]
+    pub fn is_zero(&self) -> bool {
+        self.0.as_chunks().0.iter().fold(0, |any, &bytes| any | u64::from_ne_bytes(bytes)) == 0
+    }
+}
+
 /// How symbols lie in a row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layout {

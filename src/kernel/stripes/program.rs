@@ -50,7 +50,7 @@ impl<W: Word> Program<W> {
     pub fn run(&self, mut rows: Rows<'_, '_>, span: Span, scratch: &mut Vec<Chunk>) -> bool {
         let tile = self.tile().min(span.len.next_multiple_of(CHUNK)).max(CHUNK);
         if scratch.len() < self.line_count * tile / CHUNK {
-            scratch.resize(self.line_count * tile / CHUNK, Chunk([0; CHUNK]));
+            scratch.resize(self.line_count * tile / CHUNK, Chunk::ZERO);
         }
         let (tables, mut any) = (Tables::of(&self.multiplier), false);
         for done in (0..span.len).step_by(tile) {
@@ -82,7 +82,7 @@ impl<W: Word> Program<W> {
         let (width, layout) = (span.len.div_ceil(CHUNK), self.layout);
         let at = |line: u32| line as usize * width;
         // In memory, this aligns the frame, and with it the tables that do not fit the registers.
-        let mut any = Chunk([0; CHUNK]);
+        let mut any = Chunk::ZERO;
         let Chunk(any) = core::hint::black_box(&mut any);
         let mut steps = &self.steps[..];
         while let Some((step, later)) = steps.split_first() {
@@ -110,7 +110,7 @@ impl<W: Word> Program<W> {
                     let stored = store(on, layout, line, weight, addend, output);
                     A::store(A::or(on.load(any), stored), any);
                 }
-                Step::Clear { line, count } => lines[at(line)..][..at(count)].fill(Chunk([0; CHUNK])),
+                Step::Clear { line, count } => lines[at(line)..][..at(count)].fill(Chunk::ZERO),
                 Step::Scale { to, from, count, factor, adds } => {
                     let runs = lines.get_disjoint_mut([at(to)..at(to + count), at(from)..at(from + count)]);
                     let [to, from] = runs.expect("a step's lines are apart");

@@ -27,7 +27,7 @@ pub struct SetJob {
     pub(super) force: bool,
     pub(super) backup: bool,
     pub(super) attributes: bool,
-    pub(super) solver: Solver,
+    pub(super) solver: Option<Solver>,
     pub(super) meter: Meter,
 }
 
@@ -49,7 +49,7 @@ impl SetJob {
             force: false,
             backup: true,
             attributes: false,
-            solver: Solver::default(),
+            solver: None,
             meter: Meter::new(|_| ()),
         }
     }
@@ -88,7 +88,7 @@ impl SetJob {
     /// Locates errors with `solver`. The answers are the same.
     #[must_use]
     pub fn with_solver(self, solver: Solver) -> Self {
-        Self { solver, ..self }
+        Self { solver: Some(solver), ..self }
     }
 
     /// Calls `progress` as each stage begins and reads, from any thread.

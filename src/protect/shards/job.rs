@@ -151,7 +151,7 @@ impl ShardJob {
     fn survey(&self) -> Result<Survey, ProtectError> {
         threads::start(None);
         let configure = |code: ShardCode| {
-            let code = self.solver.into_iter().fold(code, ShardCode::with_solver);
+            let code = code.with_choice_of_solver(self.solver);
             self.joint.into_iter().fold(code, ShardCode::with_joint_decoding)
         };
         match &self.shards {

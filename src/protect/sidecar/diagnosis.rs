@@ -55,7 +55,7 @@ impl<'a> Diagnosis<'a> {
         file: &'a dyn ReadAt,
         sidecar: &'a dyn ReadAt,
         name_checksum: Option<u32>,
-        solver: Solver,
+        solver: Option<Solver>,
     ) -> Result<Self, ProtectError> {
         let size = file.size().map_err(ProtectError::Read)?;
         let sidecar = Sidecar::open(sidecar, size)?;
@@ -107,7 +107,7 @@ impl<'a> Diagnosis<'a> {
         };
         merge(&mut report.damaged);
         Ok(Self {
-            code: shape.code().with_solver(solver),
+            code: shape.code().with_choice_of_solver(solver),
             sidecar,
             file,
             flagged,

@@ -15,7 +15,6 @@
 use super::diagnosis::Diagnosis;
 use super::header::{Header, Shape};
 use super::{FileReport, ProtectError, Protection, ReadAt, WriteAt, create};
-use crate::Solver;
 use crate::files::threads::within_memory_limit;
 
 /// Writes the sidecar of `file`, with `percent` redundancy, to the empty `sidecar`.
@@ -37,7 +36,7 @@ pub fn protect(file: impl ReadAt, percent: f64, sidecar: impl WriteAt) -> Result
 /// # Errors
 /// If `sidecar` is not one, or reading fails in any other way.
 pub fn verify(file: impl ReadAt, sidecar: impl ReadAt) -> Result<FileReport, ProtectError> {
-    within_memory_limit(|| Diagnosis::new(&file, &sidecar, None, Solver::default())?.rehearse())
+    within_memory_limit(|| Diagnosis::new(&file, &sidecar, None, None)?.rehearse())
 }
 
 /// Writes the mended file to the empty `output`; beyond repair, as much as can be mended. To heal
@@ -53,7 +52,7 @@ pub fn repair(
     if output.size().map_err(ProtectError::Write)? > 0 {
         return Err(ProtectError::OutputNotEmpty);
     }
-    let rebuild = || Diagnosis::new(&file, &sidecar, None, Solver::default())?.rebuild(&output);
+    let rebuild = || Diagnosis::new(&file, &sidecar, None, None)?.rebuild(&output);
     within_memory_limit(rebuild).map(|(report, _)| report)
 }
 

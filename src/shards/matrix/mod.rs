@@ -6,7 +6,6 @@ mod echelon;
 mod interpolation;
 mod products;
 mod solved;
-pub mod subspaces;
 mod transform;
 
 use alloc::{sync::Arc, vec::Vec};
@@ -16,10 +15,10 @@ pub use echelon::Echelon;
 pub use interpolation::{Interpolation, by_role, pick};
 pub use products::domain_size;
 pub use solved::Solved;
-use subspaces::Subspace;
 
 #[cfg(feature = "protect")]
 use crate::field::Gf65536;
+use crate::field::subspaces::Subspace;
 use crate::field::{Backend, Element, Field};
 
 #[derive(Debug)]
@@ -46,7 +45,9 @@ impl<W: Element> Matrix<W> {
             Checks::ReedSolomon { points, .. } => points.len(),
             Checks::Rows(rows) => data_count + rows.len(),
         };
-        Arc::new(Self { subspaces: Subspace::all(&alphabet), alphabet, data_count, shard_count, checks })
+        let bits = (0..8 * W::BYTES).map(|bit| alphabet.element(W::from_index(1 << bit)));
+        let subspaces = Subspace::all(&alphabet.field, bits.collect());
+        Arc::new(Self { subspaces, alphabet, data_count, shard_count, checks })
     }
 
     pub fn with_backend(&self, backend: Backend) -> Arc<Self> {

@@ -1,12 +1,15 @@
 //! Single columns of residuals, through the one pipeline.
 
 use alloc::{borrow::Cow, vec, vec::Vec};
+use core::ops::Range;
 
+use super::lookahead::Lookahead;
+use super::residuals::Residuals;
 use super::search::Search;
 use crate::Solver;
+use crate::field::subspaces::{evaluate, power_sums};
 use crate::field::{Element, Field, Gf2m};
 use crate::pipeline::{Grs, Settings, Workspace};
-use crate::shards::matrix::subspaces::{evaluate, power_sums};
 use crate::shards::matrix::{Checks, Solved, all_but, domain_size};
 use crate::solver::multi_sequence;
 
@@ -15,6 +18,8 @@ const MAX_TABLED: usize = 1 << 18;
 /// Up to this many, tables still pay once so many columns have been decoded one by one, as amid rot.
 const MAX_TABLED_LATE: usize = 1 << 20;
 const COLUMNS_BEFORE_TABLES: usize = 48;
+/// Likewise for batches.
+const COLUMNS_BEFORE_BATCHES: usize = 32;
 
 #[derive(Clone, Copy)]
 pub struct Error<W> {
@@ -80,7 +85,7 @@ pub enum Decoder<'a, W: Element> {
 }
 
 impl<'a, W: Element> Decoder<'a, W> {
-    pub fn new(code: &'a ColumnCode<W>, solved: &'a Solved<W>, solver: Solver) -> Self {
+    pub fn new(code: &'a ColumnCode<W>, solved: &'a Solved<W>, solver: Option<Solver>) -> Self {
         match code {
             ColumnCode::KeyEquation(code) => {
                 let settings = Settings { solver, ..Settings::default() };
@@ -90,6 +95,8 @@ impl<'a, W: Element> Decoder<'a, W> {
                     grs,
                     is_tabled: code.is_tabled,
                     decoded: 0,
+                    lookahead: None,
+                    residual: Vec::new(),
                     solved,
                     space,
                     settings,
@@ -107,22 +114,18 @@ impl<'a, W: Element> Decoder<'a, W> {
         }
     }
 
-    /// Sets `errors` to those of `residual`, if it lies within the radius.
-    pub fn decode(&mut self, residual: &[W], errors: &mut Vec<Error<W>>) -> Option<()> {
+    /// Sets `errors` to those of the first of `columns`, which is dirty, if it lies within the radius.
+    pub fn decode(
+        &mut self,
+        residuals: &Residuals<'_, W>,
+        columns: Range<usize>,
+        errors: &mut Vec<Error<W>>,
+    ) -> Option<()> {
         match self {
-            Self::KeyEquation(pipeline) => {
-                pipeline.locate(residual)?;
-                let Pipeline { code, grs, space, .. } = pipeline;
-                space.forney(grs);
-                errors.clear();
-                errors.extend(
-                    space
-                        .errata
-                        .iter()
-                        .map(|erratum| Error { shard: code.present[erratum.position], value: erratum.value }),
-                );
+            Self::KeyEquation(pipeline) => pipeline.decode(residuals, columns, errors)?,
+            Self::Other(search, field) => {
+                *errors = search.decode(field, &Vec::from_iter(residuals.column(columns.start)))?
             }
-            Self::Other(search, field) => *errors = search.decode(field, residual)?,
         }
         Some(())
     }
@@ -144,15 +147,52 @@ pub struct Pipeline<'a, W: Element> {
     grs: Cow<'a, Grs<Gf2m<W>>>,
     is_tabled: bool,
     decoded: usize,
+    lookahead: Option<Lookahead<'a>>,
+    residual: Vec<W>,
     solved: &'a Solved<W>,
     space: Workspace<W>,
     settings: Settings,
 }
 
 impl<W: Element> Pipeline<'_, W> {
+    fn decode(
+        &mut self,
+        residuals: &Residuals<'_, W>,
+        columns: Range<usize>,
+        errors: &mut Vec<Error<W>>,
+    ) -> Option<()> {
+        let present = &self.code.present;
+        errors.clear();
+        if let Some(lookahead) = &mut self.lookahead {
+            let errata = lookahead.decode(residuals, columns)?.iter();
+            errors.extend(errata.map(|erratum| Error {
+                shard: present[erratum.position],
+                value: W::from_index(erratum.value.into()),
+            }));
+            return Some(());
+        }
+        let mut residual = core::mem::take(&mut self.residual);
+        residual.clear();
+        residual.extend(residuals.column(columns.start));
+        let located = self.locate(&residual);
+        self.residual = residual;
+        located?;
+        self.space.forney(&self.grs);
+        errors.extend(
+            self.space
+                .errata
+                .iter()
+                .map(|erratum| Error { shard: present[erratum.position], value: erratum.value }),
+        );
+        Some(())
+    }
+
     /// Every stage but Forney's.
     fn locate(&mut self, residual: &[W]) -> Option<()> {
         self.decoded += 1;
+        if self.decoded == COLUMNS_BEFORE_BATCHES {
+            self.lookahead = Lookahead::new(&self.code.grs, self.settings);
+        }
         if self.decoded == COLUMNS_BEFORE_TABLES
             && !self.is_tabled
             && self.grs.len() * residual.len() <= MAX_TABLED_LATE
@@ -184,7 +224,7 @@ impl<W: Element> Pipeline<'_, W> {
     fn compute_syndromes(&mut self, residual: &[W]) {
         let (grs, points, checks) = (&*self.grs, &self.code.points, residual.len());
         if self.is_tabled || checks * checks < 8 * points.len() {
-            return grs.compute_syndromes(residual, &mut self.space.syndromes);
+            return self.space.compute_syndromes(grs, residual);
         }
         let mut sums = vec![W::default(); domain_size(points)];
         for (position, entry) in (grs.len() - checks..).zip(residual) {

@@ -63,7 +63,7 @@ impl<W: Element> Locator<'_, W> {
 
     pub fn each_alone(&mut self, columns: Range<usize>) -> Result<Vec<Fix<W>>, ShardError> {
         let (residuals, radius) = (self.residuals, self.decoder.radius());
-        let (mut fixes, mut residual, mut errors) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut fixes, mut errors) = (Vec::new(), Vec::new());
         let (mut next, mut streak) =
             (columns.start, Streak { first_column: columns.start, ..Streak::default() });
         // The length at which a streak is tried as a run. It grows with each failure, to bound their cost.
@@ -79,9 +79,7 @@ impl<W: Element> Locator<'_, W> {
                 }
                 patience = 2 * streak.len + 1;
             }
-            residual.clear();
-            residual.extend(residuals.column(column));
-            let decoded = self.decoder.decode(&residual, &mut errors);
+            let decoded = self.decoder.decode(residuals, column..columns.end, &mut errors);
             decoded.ok_or_else(|| ShardError::Unlocatable { offset: residuals.offset(column, 0) })?;
             if !streak.has_room_for(&errors, radius) {
                 streak.restart(column, fixes.len());

@@ -9,6 +9,7 @@ mod explanation;
 mod fixes;
 mod joint;
 mod locate;
+mod lookahead;
 mod residuals;
 mod search;
 
@@ -38,7 +39,7 @@ const TAIL: usize = 512;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
-    pub solver: Solver,
+    pub solver: Option<Solver>,
     pub joint: bool,
 }
 

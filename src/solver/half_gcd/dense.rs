@@ -6,30 +6,28 @@ use super::{Arithmetic, Matrix, Progress, reduce};
 use crate::field::{Field, Plans, Products};
 use crate::poly::significant_len;
 
+/// With the discrepancy at each change of length.
 pub(super) fn first_row<F: Field>(
     field: &F,
     terms: &[F::Elem],
     progress: &mut Progress,
-) -> [Vec<F::Elem>; 2] {
+) -> ([Vec<F::Elem>; 2], Vec<F::Elem>) {
     let residuals = [terms.to_vec(), [&[field.one()], terms].concat()];
-    let [a, b, ..] = reduce(&mut Dense { field, plans: Plans::default() }, &residuals, terms.len(), progress);
-    [a, b]
+    let mut dense = Dense { field, plans: Plans::default(), failures: Vec::new() };
+    let [a, b, ..] = reduce(&mut dense, &residuals, terms.len(), progress);
+    ([a, b], dense.failures)
 }
 
-struct Dense<'a, F> {
+struct Dense<'a, F: Field> {
     field: &'a F,
     plans: Plans,
+    failures: Vec<F::Elem>,
 }
 
 impl<F: Field> Dense<'_, F> {
     fn trimmed(&self, mut poly: Vec<F::Elem>) -> Vec<F::Elem> {
         poly.truncate(significant_len(self.field, &poly));
         poly
-    }
-
-    fn products<const N: usize>(&mut self, job: &Products<'_, F::Elem>) -> [Vec<F::Elem>; N] {
-        let mut results = self.field.products(&mut self.plans, job).into_iter();
-        core::array::from_fn(|_| results.next().unwrap_or_default())
     }
 }
 
@@ -65,6 +63,7 @@ impl<F: Field> Arithmetic for Dense<'_, F> {
                 row.resize(row.len().max(2 * shift + pivot_row.len()), field.zero());
                 field.mul_add(&mut row[2 * shift..], &factor, &pivot_row);
                 if let Some(failed) = failed {
+                    self.failures.push(discrepancy);
                     ((pivot, pivot_row), pivot_inverse, shift) = (failed, None, 0);
                 }
             }
@@ -84,12 +83,13 @@ impl<F: Field> Arithmetic for Dense<'_, F> {
         to: usize,
     ) -> [Self::Poly; 2] {
         let degree = longest(matrix) - 1;
-        self.products(&Products {
+        let job = Products {
             left: &matrix.each_ref().map(Vec::as_slice),
             right: &residuals.each_ref().map(|residual| &residual[from - degree..to]),
             sums: &[&[(0, 0), (1, 1)], &[(2, 0), (3, 1)]],
             window: degree..degree + to - from,
-        })
+        };
+        job.run(self.field, &mut self.plans)
     }
 
     fn compose(&mut self, later: &Matrix<Self::Poly>, earlier: &Matrix<Self::Poly>) -> Matrix<Self::Poly> {
@@ -99,6 +99,6 @@ impl<F: Field> Arithmetic for Dense<'_, F> {
             sums: &[&[(0, 0), (1, 2)], &[(0, 1), (1, 3)], &[(2, 0), (3, 2)], &[(2, 1), (3, 3)]],
             window: 0..longest(later) + longest(earlier) - 1,
         };
-        self.products(&job).map(|entry| self.trimmed(entry))
+        job.run(self.field, &mut self.plans).map(|entry| self.trimmed(entry))
     }
 }

@@ -11,7 +11,7 @@ mod packed;
 use alloc::vec::Vec;
 
 use super::Register;
-use crate::field::Field;
+use crate::field::{Field, TableLoops};
 use crate::poly::Poly;
 
 /// Takes (Λ, B) to their later values, and their residuals likewise; row by row.
@@ -77,20 +77,51 @@ fn reduce<A: Arithmetic>(
     arithmetic.compose(&later, &earlier)
 }
 
+/// The length of register from which this is quicker than a quadratic solver on `count` terms, if they have one
+/// so long. Vectors keep those ahead for longer.
+pub(crate) fn shortest_that_pays<F: Field>(field: &F, count: usize) -> usize {
+    let (fewest_terms, length) = if field.table_loops().has_vectors() { (4096, 256) } else { (512, 32) };
+    if count < fewest_terms { usize::MAX } else { length }
+}
+
 /// A shortest register, and L after each term.
 pub(crate) fn solve<F: Field>(field: &F, terms: &[F::Elem]) -> (Register<F::Elem>, Vec<usize>) {
     let (one, mut progress) = (field.one(), Progress::default());
     // Bits have the same minimal polynomial in every field that contains GF(2).
     let are_bits =
         field.is_zero(&field.add(&one, &one)) && terms.iter().all(|term| field.is_zero(term) || *term == one);
-    let [direct, shifted] = if are_bits {
+    let row = if are_bits {
         let bits = packed::first_row(terms.iter().map(|term| *term == one), &mut progress);
         bits.map(|bits| bits.map(|bit| if bit { field.one() } else { field.zero() }).collect())
     } else {
-        dense::first_row(field, terms, &mut progress)
+        dense::first_row(field, terms, &mut progress).0
     };
-    // At the start Λ = 1 and B = x, with residuals S and 1 + x·S.
+    (register_of(field, row, progress.length), progress.profile)
+}
+
+/// A shortest register, and the L × L Hankel determinant of the terms. A change of length by k, on the discrepancy d,
+/// multiplies that by the determinant of a k × k triangle with d on its antidiagonal.
+#[cfg(feature = "rational")]
+pub(crate) fn solve_with_determinant<F: Field>(field: &F, terms: &[F::Elem]) -> (Register<F::Elem>, F::Elem) {
+    let mut progress = Progress::default();
+    let (row, discrepancies) = dense::first_row(field, terms, &mut progress);
+    let mut lengths = [&[0], &progress.profile[..]].concat();
+    lengths.dedup();
+    let mut determinant = field.one();
+    for (pair, discrepancy) in lengths.windows(2).zip(&discrepancies) {
+        let k = (pair[1] - pair[0]) as u64;
+        let power = field.pow(discrepancy, k);
+        determinant = field.mul(&determinant, &if k % 4 < 2 { power } else { field.neg(&power) });
+    }
+    (register_of(field, row, progress.length), determinant)
+}
+
+/// At the start Λ = 1 and B = x, with residuals S and 1 + x·S.
+fn register_of<F: Field>(
+    field: &F,
+    [direct, shifted]: [Vec<F::Elem>; 2],
+    length: usize,
+) -> Register<F::Elem> {
     let shifted = Poly::new(field, core::iter::once(field.zero()).chain(shifted).collect());
-    let connection = Poly::new(field, direct).add(field, &shifted);
-    (Register { length: progress.length, connection }, progress.profile)
+    Register { length, connection: Poly::new(field, direct).add(field, &shifted) }
 }

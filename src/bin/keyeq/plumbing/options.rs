@@ -58,9 +58,16 @@ impl SolverName {
 /// One solver, for commands that cannot compare all three.
 #[derive(clap::Args)]
 pub struct OneSolver {
-    /// The key-equation solver: berlekamp-massey, euclid or mills
-    #[arg(long, default_value = "berlekamp-massey")]
-    pub solver: Solver,
+    /// The key-equation solver: berlekamp-massey, euclid or mills [default: the fastest]
+    #[arg(long)]
+    solver: Option<Solver>,
+}
+
+impl OneSolver {
+    /// `job` with the solver, if one was selected.
+    pub fn apply<T>(&self, job: T, with_solver: impl FnMut(T, Solver) -> T) -> T {
+        self.solver.into_iter().fold(job, with_solver)
+    }
 }
 
 /// A stream of words, and where the result goes.

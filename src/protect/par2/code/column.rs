@@ -74,7 +74,7 @@ pub struct ColumnCode {
 
 impl ColumnCode {
     /// For the suspects with these ascending `logarithms`, and at least one check.
-    pub fn new(logarithms: Vec<usize>, checks: Vec<Check>, solver: Solver) -> Self {
+    pub fn new(logarithms: Vec<usize>, checks: Vec<Check>, solver: Option<Solver>) -> Self {
         let (windows, mut codes) = (windows(&checks), BTreeMap::new());
         let locators = Vec::from_iter(logarithms.iter().map(|&n| FIELD.alpha_pow(n)));
         for len in windows.iter().map(Range::len) {

@@ -83,7 +83,7 @@ fn a_singular_system_takes_another_row() {
 fn columns_decode_to_the_radius_and_past_spoiled_syndromes() {
     let (mut rng, all, exponents) = (Rng::new(3), logarithms(2000), Vec::from_iter(7..107));
     for solver in Solver::ALL {
-        let code = ColumnCode::new(all.clone(), checks(&exponents, false), solver);
+        let code = ColumnCode::new(all.clone(), checks(&exponents, false), Some(solver));
         for (located, erased, spoiled, is_mendable) in [
             (50, 0, 0, true),
             (20, 60, 0, true),

@@ -26,7 +26,7 @@ pub struct Options {
     pub extras: Vec<PathBuf>,
     pub bad_sectors: BadSectors,
     pub keeps_backup: bool,
-    pub solver: Solver,
+    pub solver: Option<Solver>,
     /// For the window on the slices.
     pub memory: u64,
     pub meter: Meter,
@@ -39,7 +39,7 @@ impl Options {
             extras: Vec::new(),
             bad_sectors: BadSectors::default(),
             keeps_backup: true,
-            solver: Solver::default(),
+            solver: None,
             memory: 0,
             meter: Meter::new(|_| ()),
         };
@@ -120,7 +120,7 @@ impl Par2Job {
     /// Locates errors with `solver`. The answers are the same.
     #[must_use]
     pub fn with_solver(mut self, solver: Solver) -> Self {
-        self.options.solver = solver;
+        self.options.solver = Some(solver);
         self
     }
 

@@ -57,7 +57,7 @@ pub fn decode(
     job.meter.begin("decoding", (wanted.len() * geometry.data) as u64 * geometry.shard_len as u64);
     // Checksums find what joint decoding would, and rot defeats it.
     let (code, mut group) =
-        (geometry.code().with_solver(job.solver).with_joint_decoding(false), Group::new(index));
+        (geometry.code().with_choice_of_solver(job.solver).with_joint_decoding(false), Group::new(index));
     for number in wanted {
         let trust = load(job, set, survey, number, &mut group)?;
         let mend = |strip| Columns::new(code.clone(), &trust, strip).mend();

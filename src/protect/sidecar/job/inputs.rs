@@ -45,7 +45,11 @@ impl<'a> Inputs<'a> {
         self.file.as_ref().or(self.copy.as_ref())
     }
 
-    pub fn diagnose(&self, name_checksum: u32, solver: Solver) -> Result<Diagnosis<'_>, ProtectError> {
+    pub fn diagnose(
+        &self,
+        name_checksum: u32,
+        solver: Option<Solver>,
+    ) -> Result<Diagnosis<'_>, ProtectError> {
         let file: &dyn ReadAt = if let Some(file) = self.source() { file } else { &NOTHING };
         let mut diagnosis = Diagnosis::new(file, &self.sidecar, Some(name_checksum), solver)?;
         if self.file.is_none() {

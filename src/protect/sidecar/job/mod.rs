@@ -39,7 +39,7 @@ pub struct Job {
     percent: Option<f64>,
     force: bool,
     backup: bool,
-    solver: Solver,
+    solver: Option<Solver>,
     bad_sectors: BadSectors,
     progress: Progress,
     neighbours: Option<Neighbours>,
@@ -65,7 +65,7 @@ impl Job {
             percent: None,
             force: false,
             backup: true,
-            solver: Solver::default(),
+            solver: None,
             bad_sectors: BadSectors::default(),
             progress,
             neighbours: None,
@@ -99,7 +99,7 @@ impl Job {
     /// Locates errors with `solver`. The answers are the same.
     #[must_use]
     pub fn with_solver(self, solver: Solver) -> Self {
-        Self { solver, ..self }
+        Self { solver: Some(solver), ..self }
     }
 
     /// Takes these parts of the file for lost, wherever they fail their checksums.

@@ -1,19 +1,20 @@
 //! `keyeq decode`
 
+mod decoders;
 mod offsets;
 mod tally;
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail};
-use keyeq::code::{AnyDecoder, TextFormat};
-use keyeq::{DecodeError, Report, Solver};
+use anyhow::{Context, Result};
+use keyeq::code::TextFormat;
 
 use crate::plumbing::input::Input;
 use crate::plumbing::options::{SolverName, Words};
 use crate::plumbing::output::Output;
 use crate::plumbing::terminal::note;
 use crate::plumbing::{Status, batches, lines};
+use decoders::Decoders;
 use offsets::Offsets;
 use tally::Tally;
 
@@ -29,9 +30,9 @@ Examples:
 pub struct Args {
     #[command(flatten)]
     words: Words,
-    /// The key-equation solver; `all` runs each and stops if they differ
-    #[arg(long, value_enum, default_value = "berlekamp-massey", ignore_case = true)]
-    solver: SolverName,
+    /// The key-equation solver; `all` runs each and stops if they differ [default: the fastest]
+    #[arg(long, value_enum, ignore_case = true)]
+    solver: Option<SolverName>,
     /// Offsets known to be bad, as in 3,17,40-47, or @FILE. In text, positions in every word
     #[arg(long, value_name = "LIST")]
     erasures: Option<String>,
@@ -68,17 +69,8 @@ impl Args {
     }
 
     fn decoders(&self) -> Decoders {
-        let decoder = |&solver: &Solver| {
-            (
-                solver,
-                self.words
-                    .code
-                    .decoder()
-                    .with_solver(solver)
-                    .with_max_errors(self.max_errors.unwrap_or(usize::MAX)),
-            )
-        };
-        Decoders { by_solver: self.solver.solvers().iter().map(decoder).collect() }
+        let decoder = self.words.code.decoder().with_max_errors(self.max_errors.unwrap_or(usize::MAX));
+        Decoders::new(decoder, self.solver.map_or(&[], SolverName::solvers))
     }
 
     fn raw(
@@ -94,36 +86,27 @@ impl Args {
         input.len.map_or(Ok(()), |len| erasures.check_below(len, &name))?;
         let blank = tally.blank();
         let decode = |first_block: u64, piece: &mut [u8]| {
-            let (mut decoders, mut tally, mut erased, mut kept) =
-                (self.decoders(), blank.clone(), Vec::new(), 0);
-            for (index, start) in (first_block..).zip((0..piece.len()).step_by(block_len)) {
-                let (offset, end) = (index * block_len as u64, piece.len().min(start + block_len));
-                erasures.within(offset, end - start, &mut erased);
-                match decoders
-                    .run(&mut piece[start..end], |decoder, block| decoder.decode_block(block, &erased))
-                {
-                    Ok(outcome) => tally.record(index, offset, outcome),
-                    Err(error) => {
-                        let cut = if error.is::<keyeq::InputError>() {
-                            " (is it cut short, or of another --code?)"
-                        } else {
-                            ""
-                        };
-                        return (
-                            tally,
-                            kept,
-                            Err(error.context(format!("{name}, block {index} at offset {offset}{cut}"))),
-                        );
-                    }
-                }
-                let len = end - start - if self.keep_parity { 0 } else { layout.parity_bytes };
-                piece.copy_within(start..start + len, kept);
-                kept += len;
-            }
-            (tally, kept, Ok(()))
+            let (mut tally, mut erased, mut decoded) = (blank.clone(), Vec::new(), 0);
+            let offset_of = |index: u64| index * block_len as u64;
+            erasures.within(offset_of(first_block), piece.len(), &mut erased);
+            let result = self.decoders().run_on_blocks(piece, block_len, &erased, |outcome| {
+                let index = first_block + decoded as u64;
+                tally.record(index, offset_of(index), outcome);
+                decoded += 1;
+            });
+            let explain = |error: anyhow::Error| {
+                let (index, is_input) = (first_block + decoded as u64, error.is::<keyeq::InputError>());
+                let cut = if is_input { " (is it cut short, or of another --code?)" } else { "" };
+                error.context(format!("{name}, block {index} at offset {}{cut}", offset_of(index)))
+            };
+            let (end, dropped) = (
+                piece.len().min(decoded * block_len),
+                if self.keep_parity { 0 } else { layout.parity_bytes },
+            );
+            (tally, close_up(&mut piece[..end], block_len, dropped), result.map_err(explain))
         };
-        let weight =
-            block_len + if report.is_some() { 16 * self.words.code.syndrome_count() + 32 } else { 0 };
+        let weight = block_len * if self.erasures.is_some() { 8 } else { 1 }
+            + if report.is_some() { 16 * self.words.code.syndrome_count() + 32 } else { 0 };
         let mut len = 0;
         batches::for_each_piece(&mut input, block_len, weight, decode, |(part, kept, result), piece| {
             len += piece.len() as u64;
@@ -147,7 +130,7 @@ impl Args {
             erasures.check_below(word.symbols.len() as u64, "the word")?;
             erasures.within(0, word.symbols.len(), &mut erased);
             erased.append(&mut word.erasures);
-            let outcome = decoders.run(&mut word.symbols, |decoder, word| decoder.decode(word, &erased))?;
+            let outcome = decoders.run_on_word(&mut word.symbols, &erased)?;
             let mut part = tally.blank();
             part.record(tally.words(), line, outcome);
             tally.merge(part, report.as_deref_mut())?;
@@ -159,34 +142,13 @@ impl Args {
     }
 }
 
-/// One decoder for each solver asked for.
-struct Decoders {
-    by_solver: Vec<(Solver, AnyDecoder)>,
-}
-
-impl Decoders {
-    /// The first decoder mends `word`; any others work on copies, and must agree.
-    fn run<T: Copy>(
-        &mut self,
-        word: &mut [T],
-        decode: impl for<'a> Fn(&'a mut AnyDecoder, &mut [T]) -> Result<&'a Report<u32>, DecodeError>,
-    ) -> Result<Result<&Report<u32>, keyeq::Uncorrectable>> {
-        let ((first, decoder), others) = self.by_solver.split_first_mut().context("no solver")?;
-        let received = if others.is_empty() { Vec::new() } else { word.to_vec() };
-        let outcome = decode(decoder, word);
-        for (solver, decoder) in others {
-            let other = decode(decoder, &mut received.clone());
-            if other != outcome {
-                bail!(
-                    "the solvers differ, which is a bug in keyeq: {first} gives {outcome:?}, {solver} gives {other:?}"
-                );
-            }
-        }
-        match outcome {
-            Ok(report) => Ok(Ok(report)),
-            Err(DecodeError::Uncorrectable(cause)) => Ok(Err(cause)),
-            Err(DecodeError::Input(error)) => Err(error.into()),
-            Err(error) => Err(error.into()),
-        }
+/// Takes the last `dropped` bytes out of each block, and returns the length that is left.
+fn close_up(blocks: &mut [u8], block_len: usize, dropped: usize) -> usize {
+    let mut kept = 0;
+    for start in (0..blocks.len()).step_by(block_len) {
+        let end = blocks.len().min(start + block_len) - dropped;
+        blocks.copy_within(start..end, kept);
+        kept += end - start;
     }
+    kept
 }

@@ -57,7 +57,7 @@ impl Args {
 
     fn job(&self) -> Result<Par2Job, ProtectError> {
         let (common, (path, extras)) = (&self.common, self.common.split());
-        let mut job = Par2Job::new(path).with_extra_files(extras).with_solver(self.solver.solver);
+        let mut job = self.solver.apply(Par2Job::new(path).with_extra_files(extras), Par2Job::with_solver);
         job = job.with_backup(!self.purge).with_healing(!self.purge);
         job = common.base.iter().fold(job, Par2Job::with_base);
         job = common.memory().into_iter().fold(job, Par2Job::with_memory);

@@ -106,7 +106,7 @@ impl Shards {
             (None, [folder]) => (ShardJob::new(folder), files_in(folder)),
             (None, _) => bail!("give one folder, or bare shards with --data K --parity M"),
         };
-        let job = job.with_solver(self.solver.solver).with_joint_decoding(!self.no_joint);
+        let job = self.solver.apply(job, ShardJob::with_solver).with_joint_decoding(!self.no_joint);
         let report = work(job.with_progress(watch_reads(&files, passes))).map_err(describe)?;
         if report.condition() == Condition::Repaired && report.mends_to_zeros() {
             note(
@@ -132,7 +132,7 @@ fn files_in(folder: &Path) -> Vec<PathBuf> {
 }
 
 fn join(folder: &Path, output: &Path, solver: &OneSolver) -> Result<Status> {
-    let job = ShardJob::new(folder).with_solver(solver.solver);
+    let job = solver.apply(ShardJob::new(folder), ShardJob::with_solver);
     let report =
         job.with_progress(watch_reads(&files_in(folder), 2)).join(path_of(Some(output))).map_err(describe)?;
     file_notes::tell_of_output(output.display(), report.output_notes());

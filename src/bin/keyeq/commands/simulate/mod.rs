@@ -112,14 +112,7 @@ impl Args {
             let row = |(row, damage)| {
                 Ok((
                     damage,
-                    measure(
-                        code,
-                        self.solver.solver,
-                        damage,
-                        self.trials,
-                        &Rng::new(self.seed).fork(row),
-                        &bar,
-                    )?,
+                    measure(code, &self.solver, damage, self.trials, &Rng::new(self.seed).fork(row), &bar)?,
                 ))
             };
             all.push(Series { code, exact, rows: (0..).zip(damages).map(row).collect::<Result<_>>()? });

@@ -4,9 +4,12 @@ use std::fmt;
 
 use anyhow::Result;
 use indicatif::ProgressBar;
+use keyeq::AnyCode;
+use keyeq::code::{AnyDecoder, ReedSolomonDecoder};
 use keyeq::faults::{Channel, Rng};
-use keyeq::{AnyCode, Solver};
 use rayon::prelude::*;
+
+use crate::plumbing::options::OneSolver;
 
 /// Trials that share a generator, so that the counts do not depend on the threads.
 const BATCH: u64 = 500;
@@ -69,10 +72,44 @@ fn add_pattern(word: &mut [u32], size: u64, mut errors: usize, mut rank: u64) {
     }
 }
 
+/// Decodes the words, and counts the failures and the miscorrections. Words of bytes go all in one call.
+fn count_failures(
+    code: &AnyCode,
+    solver: &OneSolver,
+    sent: &[u32],
+    received: impl Iterator<Item = Result<Vec<u32>>>,
+) -> Result<[u64; 2]> {
+    let mut counts = [0, 0];
+    let mut count = |is_wrong: bool, is_accepted: bool| {
+        counts = [counts[0] + u64::from(is_wrong), counts[1] + u64::from(is_wrong && is_accepted)];
+    };
+    if let Some(code) = code.as_reed_solomon() {
+        let (sent, mut words, mut accepted) =
+            (Vec::from_iter(sent.iter().map(|&symbol| symbol as u8)), Vec::new(), Vec::new());
+        for word in received {
+            words.extend(word?.into_iter().map(|symbol| symbol as u8));
+        }
+        let mut decoder = solver.apply(code.decoder(), ReedSolomonDecoder::with_solver);
+        decoder.decode_words(&mut words, &[], |_, outcome| accepted.push(outcome.is_ok()))?;
+        words
+            .chunks(sent.len())
+            .zip(accepted)
+            .for_each(|(word, is_accepted)| count(word != sent, is_accepted));
+    } else {
+        let mut decoder = solver.apply(code.decoder(), AnyDecoder::with_solver);
+        for word in received {
+            let mut word = word?;
+            let is_accepted = decoder.decode(&mut word, &[]).is_ok();
+            count(word != sent, is_accepted);
+        }
+    }
+    Ok(counts)
+}
+
 /// The failures, and the miscorrections among them.
 pub fn measure(
     code: &AnyCode,
-    solver: Solver,
+    solver: &OneSolver,
     damage: Damage,
     trials: u64,
     rng: &Rng,
@@ -94,20 +131,18 @@ pub fn measure(
     let sent =
         code.encode(&Vec::from_iter((0..code.message_len()).map(|_| symbols.below(size.into()) as u32)))?;
     let batch = |batch: u64| -> Result<[u64; 2]> {
-        let (mut rng, mut decoder, mut counts) =
-            (rng.fork(batch), code.decoder().with_solver(solver), [0, 0]);
-        for trial in batch * BATCH..trials.min((batch + 1) * BATCH) {
+        let mut rng = rng.fork(batch);
+        let received = (batch * BATCH..trials.min((batch + 1) * BATCH)).map(|trial| {
             let mut word = sent.clone();
             match exhaustive {
                 Some((errors, _)) => add_pattern(&mut word, size.into(), errors, trial),
                 None => drop(channel.damage(&mut word, size, &mut rng)?),
             }
-            let is_accepted = decoder.decode(&mut word, &[]).is_ok();
-            counts =
-                [counts[0] + u64::from(word != sent), counts[1] + u64::from(word != sent && is_accepted)];
-        }
+            Ok(word)
+        });
+        let counts = count_failures(code, solver, &sent, received);
         bar.inc(BATCH);
-        Ok(counts)
+        counts
     };
     let counts = (0..trials.div_ceil(BATCH))
         .into_par_iter()

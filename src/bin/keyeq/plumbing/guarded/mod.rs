@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use keyeq::protect::par2::{Par2Error, Par2Job};
-use keyeq::protect::{BadSectors, Neighbours, ProtectError};
+use keyeq::protect::{BadSectors, Job, Neighbours, ProtectError};
 
 use crate::plumbing::Status;
 use crate::plumbing::options::OneSolver;
@@ -94,7 +94,7 @@ impl Examination {
         let passes = if matches!(action, Action::Verify) { 1 } else { 3 };
         let outcome = target.watched(passes, |job| {
             let job =
-                job.with_solver(self.solver.solver).with_bad_sectors(listed).with_neighbours(neighbours);
+                self.solver.apply(job, Job::with_solver).with_bad_sectors(listed).with_neighbours(neighbours);
             match action {
                 Action::Verify => job.verify(),
                 Action::Repair { keeps_backup } => job.with_backup(keeps_backup).repair(),
@@ -121,7 +121,11 @@ impl Examination {
         verdicts: &mut Verdicts<'_>,
     ) -> Result<Option<ProtectError>> {
         let job = self.targets.base.iter().fold(Par2Job::new(&target.path), Par2Job::with_base);
-        let job = job.with_solver(self.solver.solver).with_bad_sectors(listed).with_progress(watch_stages());
+        let job = self
+            .solver
+            .apply(job, Par2Job::with_solver)
+            .with_bad_sectors(listed)
+            .with_progress(watch_stages());
         // The bar goes with the job, before anything is printed.
         let outcome = match action {
             Action::Verify => { job }.verify(),

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Result, anyhow, ensure};
 use keyeq::files::names::to_text;
-use keyeq::protect::set::{Entry, Finding, Kind, SetFileError, SetReport};
+use keyeq::protect::set::{Entry, Finding, Kind, SetFileError, SetJob, SetReport};
 use keyeq::protect::{Condition, FileReport, ProtectError};
 use serde_json::{Value, json};
 
@@ -24,7 +24,10 @@ impl Examination {
             self.targets.paths.is_empty(),
             "a set knows its files, so --set takes no PATH here; --base DIR says where they are"
         );
-        let job = self.targets.set_job(set).with_solver(self.solver.solver).with_attributes(self.attributes);
+        let job = self
+            .solver
+            .apply(self.targets.set_job(set), SetJob::with_solver)
+            .with_attributes(self.attributes);
         // The bar goes with the job, before anything is printed.
         let (outcome, output) = match action {
             Action::Verify => ({ job }.verify(), None),

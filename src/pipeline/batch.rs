@@ -1,0 +1,219 @@
+//! The same stages for up to 64 words over GF(256) at once, one to a lane.
+//!
+//! The locators are among the 256 points of an additive FFT, so the syndromes are one transform, and Chien's search is
+//! another. Then each word's results go to a [`Workspace`], for the one acceptance check. Words with erasures do not
+//! come here.
+
+use alloc::{boxed::Box, vec, vec::Vec};
+
+use super::{Erratum, Grs, Settings, Workspace};
+use crate::field::{Field, Gf256, geometric, ratio};
+use crate::kernel::lanes::{LaneField, find_zeros, into_lanes, largest, out_of_lanes};
+use crate::kernel::{Block, CHUNK, Chunk, GROUP, Multiplier, Transform};
+use crate::solver::lanes;
+use crate::{Solver, Uncorrectable};
+
+/// Fewer words than this are quicker one by one, and so are fewer damaged ones.
+const MIN_WORDS: usize = 8;
+
+#[derive(Debug)]
+pub(crate) struct Batch {
+    lane_field: LaneField,
+    /// What takes a symbol as it is sent to its element, where they differ.
+    to_element: Option<Block>,
+    /// 1/X_i; and by the lane field's names, 1/X_i and 1/u_i.
+    inverse_locators: Vec<u8>,
+    lane_inverses: [[u8; 256]; 2],
+    /// A row for each position; afterwards Λ at each element of the field.
+    symbols: Box<[Chunk; 256]>,
+    /// A row for each element of the field. The syndromes are the first.
+    power_sums: Box<[Chunk; 256]>,
+    /// For the solver.
+    spare: Vec<Chunk>,
+    /// Ω, Λ, t error values and their t positions.
+    results: Vec<Chunk>,
+    /// Those, or else the syndromes, word by word.
+    records: Vec<u8>,
+    record_len: usize,
+    is_damaged: Chunk,
+    /// `None` if the damaged words are too few to be solved in their lanes.
+    solved: Option<Solved>,
+}
+
+#[derive(Debug)]
+struct Solved {
+    lengths: Chunk,
+    root_counts: Chunk,
+}
+
+fn zero_rows() -> Box<[Chunk; 256]> {
+    vec![Chunk::ZERO; 256].try_into().expect("there are so many")
+}
+
+impl Batch {
+    /// The most words.
+    pub const LEN: usize = CHUNK;
+
+    /// Whether so many words of `code` gain by going together. The lanes are Berlekamp–Massey's.
+    pub fn pays(code: &Grs<Gf256>, settings: Settings, words: usize) -> bool {
+        let has_lanes = code.field.degree() == 8 && code.field.vector_tables().is_some();
+        has_lanes && words >= MIN_WORDS && matches!(settings.solver, None | Some(Solver::BerlekampMassey))
+    }
+
+    /// For a code that it [pays](Self::pays) for. `to_element` is linear.
+    pub fn new(code: &Grs<Gf256>, to_element: Option<&dyn Fn(u8) -> u8>) -> Self {
+        let (field, count) = (&code.field, code.syndrome_count);
+        let is_root = |x: &u8| [8, 4, 3, 1, 0].iter().fold(0, |sum, &power| sum ^ field.pow(x, power)) == 0;
+        let root = (2..=255).find(is_root).expect("every field of 256 elements has the roots of 0x11b");
+        let mut root_powers = [0; 8];
+        root_powers.iter_mut().zip(geometric(field, 1, root)).for_each(|(to, power)| *to = power);
+        let lane_field = LaneField::new(field.backend(), root_powers, |x| ratio(field, &1, &x));
+        let inverse =
+            |element: Option<&u8>| element.map_or(0, |element| lane_field.name_of(ratio(field, &1, element)));
+        let result_rows = (count + 3 * (count / 2) + 1).next_multiple_of(GROUP);
+        Self {
+            lane_inverses: [&code.locators, &code.multipliers]
+                .map(|list| core::array::from_fn(|i| inverse(list.get(i)))),
+            lane_field,
+            to_element: to_element.map(|map| Block::of_linear_map(field.backend(), |bit| map(1 << bit))),
+            inverse_locators: (0..code.len()).map(|position| code.inverse_locator(position)).collect(),
+            symbols: zero_rows(),
+            power_sums: zero_rows(),
+            spare: vec![Chunk::ZERO; count + count / 2 + 2],
+            results: vec![Chunk::ZERO; result_rows],
+            records: vec![0; Self::LEN * result_rows],
+            record_len: 0,
+            is_damaged: Chunk::ZERO,
+            solved: None,
+        }
+    }
+
+    /// Takes up to [`LEN`](Self::LEN) words, end to end. Each fills the last `len` positions, and has zeros before.
+    pub fn start(&mut self, code: &Grs<Gf256>, words: &[u8], len: usize) {
+        let count = code.syndrome_count;
+        self.compute_syndromes(code, words, len);
+        let mut is_damaged = [0; CHUNK];
+        for Chunk(syndrome) in &self.power_sums[..count] {
+            is_damaged = core::array::from_fn(|lane| is_damaged[lane] | syndrome[lane]);
+        }
+        self.is_damaged = Chunk(is_damaged);
+        let damaged = usize::from(is_damaged.iter().map(|&any| u8::from(any != 0)).sum::<u8>());
+        self.solved = (damaged >= MIN_WORDS).then(|| self.solve(code));
+        if damaged > 0 {
+            let rows = if self.solved.is_some() {
+                &self.results[..]
+            } else {
+                &self.power_sums[..count.next_multiple_of(GROUP)]
+            };
+            self.record_len = rows.len();
+            out_of_lanes(code.field.backend(), rows, &mut self.records[..Self::LEN * rows.len()]);
+        }
+    }
+
+    fn compute_syndromes(&mut self, code: &Grs<Gf256>, words: &[u8], len: usize) {
+        let ((multiplier, transform), first) = (vector_tables(code), code.len() - len);
+        let symbols = &mut self.symbols[..len.next_multiple_of(GROUP)];
+        into_lanes(code.field.backend(), words, len, symbols);
+        if let Some(map) = &self.to_element {
+            self.lane_field.map(map, symbols);
+        }
+        if len == 255 && code.zero_locator.is_none() {
+            self.power_sums[0] = Chunk::ZERO;
+        } else {
+            self.power_sums.fill(Chunk::ZERO);
+        }
+        multiplier.scatter(
+            symbols,
+            &code.multipliers[first..],
+            &code.locators[first..],
+            &mut self.power_sums,
+        );
+        transform.power_sums(multiplier, &mut self.power_sums[..], code.syndrome_count.next_power_of_two());
+    }
+
+    /// The key equation, Chien's search and Forney's formula. Sets the results.
+    fn solve(&mut self, code: &Grs<Gf256>) -> Solved {
+        let (lane_field, backend) = (&self.lane_field, code.field.backend());
+        let (count, radius) = (code.syndrome_count, code.syndrome_count / 2);
+        let (evaluator, rest) = self.results.split_at_mut(count);
+        let (locator, rest) = rest.split_at_mut(radius + 1);
+        let (values, positions) = rest.split_at_mut(radius);
+
+        let syndromes = &mut self.power_sums[..count];
+        lane_field.enter(syndromes);
+        let lengths = lanes::solve(lane_field, syndromes, locator, &mut self.spare);
+        let longest = usize::from(largest(backend, &lengths, radius as u8));
+        let (locator, positions) = (&mut locator[..=longest], &mut positions[..longest]);
+        for (power, coefficient) in evaluator.iter_mut().enumerate() {
+            *coefficient = lane_field.last_of_product(locator, &syndromes[..=power]);
+        }
+
+        let (at_each_element, terms) = (&mut *self.symbols, locator.len().next_power_of_two());
+        at_each_element[..locator.len()].copy_from_slice(locator);
+        at_each_element[locator.len()..terms].fill(Chunk::ZERO);
+        lane_field.leave(&mut at_each_element[..locator.len()]);
+        let (multiplier, transform) = vector_tables(code);
+        transform.evaluate(multiplier, at_each_element, terms);
+        let root_counts = find_zeros(backend, at_each_element, &self.inverse_locators, positions);
+
+        // In characteristic 2, x·Λ′ is the odd part of Λ.
+        lane_field.ratios([&evaluator[..longest], locator], self.lane_inverses.each_ref(), positions, values);
+        [evaluator, locator, &mut values[..longest]].into_iter().for_each(|rows| lane_field.leave(rows));
+        Solved { lengths, root_counts }
+    }
+
+    /// Whether the word in `lane` is no codeword.
+    #[inline]
+    pub fn is_damaged(&self, lane: usize) -> bool {
+        self.is_damaged.0[lane] != 0
+    }
+
+    /// [`Workspace::decode`] for a damaged word. Positions are those of the whole code.
+    #[inline]
+    pub fn finish(
+        &self,
+        code: &Grs<Gf256>,
+        settings: Settings,
+        lane: usize,
+        space: &mut Workspace<u8>,
+    ) -> Result<(), Uncorrectable> {
+        let (count, radius) = (code.syndrome_count, code.syndrome_count / 2);
+        let (lane, record) = (lane % Self::LEN, &self.records[lane * self.record_len..][..self.record_len]);
+        space.shortening = 0;
+        space.erasures.clear();
+        let Some(Solved { lengths, root_counts }) = &self.solved else {
+            space.syndromes[..count].copy_from_slice(&record[..count]);
+            return space.decode(code, settings, None);
+        };
+        space.length = lengths.0[lane].into();
+        if space.length > radius {
+            return Err(Uncorrectable::BeyondRadius { radius });
+        }
+        settings.check_limit(space.length)?;
+
+        let (evaluator, rest) = record.split_at(count);
+        let (locator, rest) = rest.split_at(radius + 1);
+        let (values, positions) = (rest, &rest[radius..][..root_counts.0[lane].into()]);
+        space.evaluator[..count].copy_from_slice(evaluator);
+        space.locator[..=radius].copy_from_slice(locator);
+        space.roots.clear();
+        space.roots.extend(positions.iter().map(|&position| usize::from(position)));
+        space.errata.clear();
+        space.errata.extend(positions.iter().zip(values).map(|(&position, &value)| Erratum {
+            position: position.into(),
+            value,
+            erased: false,
+        }));
+        if let Some(index) = space.add_zero_locator(code) {
+            space.errata.insert(index, Erratum { position: space.roots[index], value: 0, erased: false });
+            // Λ_0 = 1, so Ω_0 = S_0.
+            space.syndromes[0] = evaluator[0];
+            space.value_at_zero_locator(code);
+        }
+        space.accept(code)
+    }
+}
+
+fn vector_tables(code: &Grs<Gf256>) -> (&Multiplier<u8>, &Transform) {
+    code.field.vector_tables().expect("a batch pays only on vectors")
+}
