@@ -15,6 +15,8 @@
 
 mod error;
 mod joint;
+#[cfg(feature = "rational")]
+mod modular;
 mod online;
 mod pade;
 #[cfg(feature = "rational")]
@@ -33,8 +35,8 @@ pub use pade::{
 #[cfg(feature = "rational")]
 pub use periodic::{PeriodicFraction, second_order_term};
 pub use recurrence::{
-    Method, MillsOutcome, Recurrence, complexity_profile, hankel_solution, normal_indices,
-    shortest_recurrence,
+    Method, MillsOutcome, Progress, Recurrence, complexity_profile, hankel_solution, normal_indices,
+    shortest_recurrence, shortest_recurrence_with_progress,
 };
 #[cfg(feature = "rational")]
 pub use square_root::{sqrt_digits, sqrt_fraction};

@@ -5,24 +5,50 @@ use alloc::vec::Vec;
 use super::SequenceError;
 use crate::Solver;
 use crate::field::Field;
-use crate::solver::{Register, check_terms, half_gcd};
+use crate::solver::{Observer, Register, check_terms, half_gcd};
 
 /// How to find a recurrence. All give one of the same order, and the same one where it is unique.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// Half-GCD for long sequences over finite fields, and otherwise Berlekamp–Massey.
+    /// Berlekamp–Massey for few terms. For many, half-GCD; over Q, modulo primes and then verified exactly.
     #[default]
     Fastest,
     /// One of the decoders' solvers, in quadratic time.
     Solver(Solver),
-    /// Half-GCD: nearly linear time over GF(p) with the feature `ntt`, else that of Karatsuba's product.
+    /// Half-GCD: nearly linear time over GF(p) with the feature `ntt` and over GF(2^m) with `simd`, else that of Karatsuba's product.
     HalfGcd,
 }
 
 impl From<Solver> for Method {
     fn from(solver: Solver) -> Self {
         Self::Solver(solver)
+    }
+}
+
+/// How far a search has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// A word for the user, such as "verifying". A stage can come more than once.
+    pub stage: &'static str,
+    /// Its steps so far.
+    pub done: u64,
+    /// Its steps in all, if that is known.
+    pub total: Option<u64>,
+}
+
+/// Passes a solver's progress on.
+struct Watching<'a> {
+    total: Option<u64>,
+    watch: &'a mut dyn FnMut(Progress),
+}
+
+impl<E> Observer<E> for Watching<'_> {
+    const ACTIVE: bool = false;
+
+    fn reached(&mut self, terms: usize) {
+        (self.watch)(Progress { stage: "solving", done: terms as u64, total: self.total });
     }
 }
 
@@ -93,23 +119,51 @@ impl<E: Clone> Recurrence<E> {
 /// A shortest recurrence that `terms` satisfy. Its order can exceed half their number.
 ///
 /// # Errors
-/// If a term is outside the field.
+/// If a term is outside the field; or over Q, by the fastest method, if the answer takes more than 2^32 bits.
 pub fn shortest_recurrence<F: Field>(
     field: &F,
     terms: &[F::Elem],
     method: impl Into<Method>,
 ) -> Result<Recurrence<F::Elem>, SequenceError> {
-    // Elements that own memory grow as they are multiplied, and fast products gain nothing on them.
-    let half_gcd_pays = terms.len() > 256 && !core::mem::needs_drop::<F::Elem>();
-    let register = match method.into() {
-        Method::Solver(solver) => solver.solve(field, terms)?,
-        Method::Fastest if !half_gcd_pays => Solver::BerlekampMassey.solve(field, terms)?,
-        Method::Fastest | Method::HalfGcd => {
-            check_terms(field, terms).map(|()| half_gcd::solve(field, terms).0)?
-        }
-    };
+    shortest_recurrence_with_progress(field, terms, method, |_| {})
+}
+
+/// [`shortest_recurrence`], which calls `watch` as it goes. Half-GCD by itself does not call it.
+///
+/// # Errors
+/// As for `shortest_recurrence`.
+pub fn shortest_recurrence_with_progress<F: Field>(
+    field: &F,
+    terms: &[F::Elem],
+    method: impl Into<Method>,
+    mut watch: impl FnMut(Progress),
+) -> Result<Recurrence<F::Elem>, SequenceError> {
+    check_terms(field, terms)?;
+    let register = shortest_register(field, terms, method.into(), &mut watch)?;
     let unique = 2 * register.length() <= terms.len();
     Ok(Recurrence::new(field, register, terms.len(), unique))
+}
+
+fn shortest_register<F: Field>(
+    field: &F,
+    terms: &[F::Elem],
+    method: Method,
+    watch: &mut dyn FnMut(Progress),
+) -> Result<Register<F::Elem>, SequenceError> {
+    #[cfg(feature = "rational")]
+    if let Some(terms) = F::as_rationals(terms).filter(|_| method == Method::Fastest) {
+        let Register { length, connection } = super::modular::shortest_register(terms, watch)?;
+        let coefficients = connection.coefficients().iter().cloned().filter_map(F::from_rational);
+        return Ok(Register { length, connection: crate::poly::Poly::new(field, coefficients.collect()) });
+    }
+    // Elements that own memory grow as they are multiplied, and fast products gain nothing on them.
+    let half_gcd_pays = terms.len() > 256 && !core::mem::needs_drop::<F::Elem>();
+    let solver = match method {
+        Method::Solver(solver) => solver,
+        Method::Fastest if !half_gcd_pays => Solver::BerlekampMassey,
+        Method::Fastest | Method::HalfGcd => return Ok(half_gcd::solve(field, terms).0),
+    };
+    Ok(solver.solve_observed(field, terms, &mut Watching { total: Some(terms.len() as u64), watch }))
 }
 
 /// The linear complexity of the first 1, 2, …, n terms.
@@ -126,6 +180,10 @@ pub fn shortest_recurrence<F: Field>(
 /// If a term is outside the field.
 pub fn complexity_profile<F: Field>(field: &F, terms: &[F::Elem]) -> Result<Vec<usize>, SequenceError> {
     check_terms(field, terms)?;
+    #[cfg(feature = "rational")]
+    if let Some(terms) = F::as_rationals(terms) {
+        return super::modular::profile(terms);
+    }
     Ok(half_gcd::solve(field, terms).1)
 }
 

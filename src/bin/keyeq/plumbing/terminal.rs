@@ -1,13 +1,17 @@
 //! What goes to standard error: notes, errors and progress.
 
 use std::fmt::Display;
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::ops::Range;
 use std::path::PathBuf;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 
 use clap::builder::styling::AnsiColor;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use keyeq::protect::par2::Progress;
+use keyeq::sequence;
 pub use keyeq::text::wording::{count, printable};
 
 pub fn note(text: impl Display) {
@@ -70,6 +74,34 @@ pub fn watch_stages() -> impl Fn(Progress) + use<> {
         }
         bar.set_position(done);
     }
+}
+
+/// Runs `work`. If that lasts, a terminal shows the time so far, and the last that `work` told of its progress.
+pub fn patiently<T>(work: impl FnOnce(&dyn Fn(sequence::Progress)) -> T) -> T {
+    const TICK: Duration = Duration::from_millis(250);
+    if !std::io::stderr().is_terminal() {
+        return work(&|_| {});
+    }
+    let (latest, (running, stopped)) = (&Mutex::new(None), mpsc::channel::<()>());
+    let draw = move || {
+        let bar = styled(ProgressBar::no_length(), "{spinner} {elapsed_precise} {msg}");
+        while stopped.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+            bar.set_message(match *latest.lock().unwrap_or_else(PoisonError::into_inner) {
+                Some(sequence::Progress { stage, done, total: Some(total), .. }) => {
+                    format!("{stage}: {done} of {total}")
+                }
+                Some(sequence::Progress { stage, done, .. }) => format!("{stage}: {done}"),
+                None => "working".into(),
+            });
+            bar.tick();
+        }
+    };
+    std::thread::scope(|scope| {
+        let _running = running;
+        // Without a thread there is just no display.
+        let _ = std::thread::Builder::new().spawn_scoped(scope, draw);
+        work(&|progress| *latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(progress))
+    })
 }
 
 /// A bar over `len` words.

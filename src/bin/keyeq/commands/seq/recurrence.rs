@@ -9,7 +9,7 @@ use keyeq::text::{Readable, Terms};
 
 use super::parse_index;
 use super::source::{Source, in_field, spaced};
-use crate::plumbing::terminal::note;
+use crate::plumbing::terminal::{note, patiently};
 
 /// Step tables grow with the square of this.
 const MAX_STEP_TERMS: usize = 512;
@@ -74,14 +74,15 @@ impl RecurrenceArgs {
             Some(MethodName::Mills) => vec![Solver::Mills.into()],
             Some(MethodName::HalfGcd) => vec![Method::HalfGcd],
             Some(MethodName::All) => {
-                Solver::ALL.map(Method::from).into_iter().chain([Method::HalfGcd]).collect()
+                Solver::ALL.map(Method::from).into_iter().chain([Method::HalfGcd, Method::Fastest]).collect()
             }
         }
     }
 
     fn answer<F: Readable>(&self, field: &F, text: &Terms, count: Option<u64>) -> Result<String> {
         let (recurrence, profile, tables) = if self.joint {
-            let (recurrence, profile) = sequence::joint_recurrence(field, &text.rows(field)?)?;
+            let (recurrence, profile) =
+                patiently(|_| anyhow::Ok(sequence::joint_recurrence(field, &text.rows(field)?)?))?;
             (recurrence, profile, String::new())
         } else {
             let terms = text.terms(field)?;
@@ -90,7 +91,11 @@ impl RecurrenceArgs {
             let wants_profile = self.profile || self.normal_indices;
             (
                 self.solve(field, &terms)?,
-                if wants_profile { sequence::complexity_profile(field, &terms)? } else { Vec::new() },
+                if wants_profile {
+                    patiently(|_| sequence::complexity_profile(field, &terms))?
+                } else {
+                    Vec::new()
+                },
                 tables,
             )
         };
@@ -109,7 +114,7 @@ impl RecurrenceArgs {
             )),
             MillsOutcome::Satisfied => {}
         }
-        let mut answer = format!("{order}\n{}", spaced(recurrence.taps()));
+        let mut answer = format!("{order}\n{}", patiently(|_| spaced(recurrence.taps())));
         answer.extend(self.profile.then(|| spaced(&profile)));
         answer.extend(self.normal_indices.then(|| spaced(&sequence::normal_indices(&profile))));
         Ok(answer + &tables)
@@ -117,9 +122,9 @@ impl RecurrenceArgs {
 
     fn solve<F: Readable>(&self, field: &F, terms: &[F::Elem]) -> Result<Recurrence<F::Elem>> {
         let methods = self.methods();
-        let first = sequence::shortest_recurrence(field, terms, methods[0])?;
+        let first = find(field, terms, methods[0])?;
         for &method in &methods[1..] {
-            let other = sequence::shortest_recurrence(field, terms, method)?;
+            let other = find(field, terms, method)?;
             if other.order() != first.order() || (first.is_unique() && other != first) {
                 bail!(
                     "the solvers differ, which is a bug in keyeq: {method:?} gives {}",
@@ -144,6 +149,10 @@ impl RecurrenceArgs {
         }
         Ok(text)
     }
+}
+
+fn find<F: Readable>(field: &F, terms: &[F::Elem], method: Method) -> Result<Recurrence<F::Elem>> {
+    Ok(patiently(|watch| sequence::shortest_recurrence_with_progress(field, terms, method, watch))?)
 }
 
 fn check_count(text: &Terms, announced: Option<u64>, found: usize) -> Result<()> {
@@ -188,7 +197,7 @@ fn term<F: Readable>(field: &F, text: &Terms, order: Option<u64>, index: u64) ->
     check_count(text, order.map(|order| order.saturating_mul(2)), numbers.len())?;
     if let Some(order) = order {
         let (initial, taps) = numbers.split_at(order as usize);
-        return Ok(sequence::nth_term(field, initial, taps, index)?.to_string());
+        return patiently(|_| Ok(sequence::nth_term(field, initial, taps, index)?.to_string()));
     }
     if numbers.is_empty() {
         bail!("{} has no terms", text.name);
@@ -196,7 +205,7 @@ fn term<F: Readable>(field: &F, text: &Terms, order: Option<u64>, index: u64) ->
     if let Some(known) = usize::try_from(index).ok().and_then(|index| numbers.get(index)) {
         return Ok(known.to_string());
     }
-    let recurrence = sequence::shortest_recurrence(field, &numbers, Method::Fastest)?;
+    let recurrence = find(field, &numbers, Method::Fastest)?;
     if !recurrence.is_unique() {
         let order = recurrence.order();
         note(format_args!(
@@ -204,5 +213,5 @@ fn term<F: Readable>(field: &F, text: &Terms, order: Option<u64>, index: u64) ->
             2 * order
         ));
     }
-    Ok(sequence::nth_term(field, &numbers, recurrence.taps(), index)?.to_string())
+    patiently(|_| Ok(sequence::nth_term(field, &numbers, recurrence.taps(), index)?.to_string()))
 }

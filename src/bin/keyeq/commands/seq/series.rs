@@ -8,7 +8,7 @@ use keyeq::text::{Readable, Terms};
 
 use super::parse_index;
 use super::source::{Source, in_field, spaced};
-use crate::plumbing::terminal::note;
+use crate::plumbing::terminal::{note, patiently};
 
 fn in_z<E: Clone + ToString>(poly: &Poly<E>) -> String {
     falling(poly, 'z', &E::to_string)
@@ -38,7 +38,7 @@ pub struct PadeArgs {
 impl PadeArgs {
     pub fn run(self) -> Result<()> {
         let text = self.source.read()?;
-        let answer = in_field!(self.source.field(false)?, field => self.answer(field, &text))?;
+        let answer = in_field!(self.source.field(false)?, field => patiently(|_| self.answer(field, &text)))?;
         if answer.is_empty() {
             note("these terms determine no level of the fraction; one of degree d needs 2d terms");
         }
@@ -92,7 +92,8 @@ impl ApproxArgs {
             let Ok([a, b]) = <[_; 2]>::try_from(text.ragged_rows(field)?) else {
                 bail!("{} must have two lines: the coefficients of A, then those of B", text.name);
             };
-            pair(sequence::rational_approximation(field, &Poly::new(field, a), &Poly::new(field, b), self.order)?)
+            let [a, b] = [a, b].map(|coefficients| Poly::new(field, coefficients));
+            pair(patiently(|_| sequence::rational_approximation(field, &a, &b, self.order))?)
         }))
     }
 }
@@ -108,6 +109,9 @@ pub struct HankelArgs {
 impl HankelArgs {
     pub fn run(self) -> Result<()> {
         let text = self.source.read()?;
-        self.source.deliver(in_field!(self.source.field(false)?, field => spaced(&sequence::hankel_solution(field, &text.terms(field)?)?)))
+        self.source.deliver(in_field!(self.source.field(false)?, field => {
+            let terms = text.terms(field)?;
+            spaced(&patiently(|_| sequence::hankel_solution(field, &terms))?)
+        }))
     }
 }
