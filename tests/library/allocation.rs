@@ -10,6 +10,9 @@ fn a_decoder_allocates_nothing_per_word() {
         "rs:255,100",
         "ccsds",
         "kp4",
+        "rs:m=16,n=4096,k=3584",
+        "rs:m=16,n=20000,k=19990",
+        "bch:m=16,t=200,k=999",
         "pdf417:n=50,k=30",
         "bch:m=13,t=8,k=4096",
         "bch:m=12,t=60,k=99",
@@ -33,5 +36,17 @@ fn a_decoder_allocates_nothing_per_word() {
                 assert_eq!(used.count_total, 0, "{spec}, {solver}, {errors} errors, {erasures} erasures");
             }
         }
+    }
+}
+
+#[test]
+fn only_the_first_batch_allocates() {
+    let mut decoder = keyeq::ReedSolomon::new(255, 223).unwrap().decoder();
+    for call in 0..2 {
+        let (mut words, mut errors) = (vec![0; 255 * 100], 0);
+        words.iter_mut().step_by(50).for_each(|symbol| *symbol = 7);
+        let count = |_, outcome: Result<&keyeq::Report<u8>, _>| errors += outcome.unwrap().errors();
+        let used = allocation_counter::measure(|| decoder.decode_words(&mut words, &[], count).unwrap());
+        assert!(errors == 510 && (call == 0 || used.count_total == 0));
     }
 }

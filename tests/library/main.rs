@@ -1,6 +1,7 @@
 //! The library, through its public API alone.
 
 mod allocation;
+mod batches;
 mod bch;
 mod channels;
 mod exhaustive;
@@ -8,6 +9,9 @@ mod faults;
 mod fields;
 #[cfg(feature = "lesson")]
 mod lessons;
+mod long_words;
+#[cfg(feature = "rational")]
+mod modular;
 #[cfg(feature = "protect")]
 mod protect;
 #[cfg(feature = "rational")]

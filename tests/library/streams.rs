@@ -90,3 +90,24 @@ fn blocks_encoded_in_bulk_are_those_encoded_one_by_one() {
         assert!(writer.finish().unwrap().into_iter().map(u32::from).eq(one_by_one), "{spec}");
     }
 }
+
+/// Gives a few bytes to a call, and fails once it is asked for more than it has.
+struct Trickle<'a>(&'a [u8]);
+
+impl Read for Trickle<'_> {
+    fn read(&mut self, out: &mut [u8]) -> std::io::Result<usize> {
+        if self.0.is_empty() { Err(ErrorKind::WouldBlock.into()) } else { self.0.read(&mut out[..7]) }
+    }
+}
+
+#[test]
+fn a_block_is_delivered_as_soon_as_it_has_arrived() {
+    let (code, mut stored) = (code("rs:20,10"), Vec::new());
+    code.encode_blocks(b"first ten,second ten, the rest", &mut stored).unwrap();
+    stored[25] ^= 1;
+    let (mut reader, mut text) =
+        (DecodingReader::new(code.decoder(), Trickle(&stored[..45])).unwrap(), [0; 20]);
+    reader.read_exact(&mut text).unwrap();
+    assert_eq!((&text, reader.correction_count()), (b"first ten,second ten", 1));
+    assert_eq!(reader.read(&mut text).unwrap_err().kind(), ErrorKind::WouldBlock);
+}
