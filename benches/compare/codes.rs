@@ -1,4 +1,4 @@
-//! Reed–Solomon and BCH words, one to a call.
+//! Reed–Solomon and BCH words, one to a call and in batches.
 
 use keyeq::faults::{Channel, FaultKind, Rng};
 use keyeq::field::{Backend, Gf256, Gf65536};
@@ -6,7 +6,7 @@ use keyeq::{AnyCode, Bch, ReedSolomon, Solver};
 
 use crate::table::{Row, Table};
 use crate::timing::best_time;
-use crate::{Timed, peer, random_bytes, vector_backends};
+use crate::{Timed, peer, random_bytes, vector_backends, wide_words};
 
 /// Too many for a branch predictor to learn.
 const WORDS: usize = 2048;
@@ -23,7 +23,7 @@ impl Sample {
         let (layout, mut rng) = (code.layout().unwrap(), Rng::new(1));
         let mut messages = random_bytes(words * layout.message_bytes);
         if layout.symbol_bytes == 2 {
-            messages.iter_mut().step_by(2).for_each(|high| *high %= (code.alphabet_size() >> 8) as u8);
+            messages.iter_mut().step_by(2).for_each(|high| *high &= ((code.alphabet_size() - 1) >> 8) as u8);
         }
         let mut received = Vec::new();
         code.encode_blocks(&messages, &mut received).unwrap();
@@ -62,34 +62,61 @@ impl Sample {
         let mut decoder = code.decoder().with_solver(solver);
         self.decode(code.message_len(), |word, erasures| assert!(decoder.decode(word, erasures).is_ok()))
     }
+
+    /// The words are copied a batch at a time, mended, and their messages are copied out.
+    fn decode_in_batches(&self, code: &ReedSolomon) -> Timed {
+        const BATCH: usize = 64;
+        let (n, k, mut decoder) = (code.word_len(), code.message_len(), code.decoder());
+        let (mut words, mut out) = (vec![0; BATCH * n], vec![0; self.messages.len()]);
+        let seconds = best_time(|| {
+            for (received, messages) in self.received.chunks(BATCH * n).zip(out.chunks_mut(BATCH * k)) {
+                words.copy_from_slice(received);
+                decoder.decode_words(&mut words, &[], |_, outcome| assert!(outcome.is_ok())).unwrap();
+                messages
+                    .chunks_mut(k)
+                    .zip(words.chunks(n))
+                    .for_each(|(to, from)| to.copy_from_slice(&from[..k]));
+            }
+        });
+        (out, seconds)
+    }
 }
 
-fn rs_255_223(backend: Backend) -> ReedSolomon {
-    ReedSolomon::builder(Gf256::new(8).unwrap().with_backend(backend), 255, 223).build().unwrap()
+fn rs_255(k: usize, backend: Backend) -> ReedSolomon {
+    ReedSolomon::builder(Gf256::new(8).unwrap().with_backend(backend), 255, k).build().unwrap()
 }
 
 pub fn compare(table: &mut Table) {
     for (prefix, backend) in vector_backends() {
-        let code = rs_255_223(backend);
+        let code = rs_255(223, backend);
         encode(table, &format!("{prefix}RS(255,223) encode"), &code);
         for (load, errors, erasures) in
             [("clean", 0, 0), ("2 errors", 2, 0), ("16 errors", 16, 0), ("32 erasures", 0, 32)]
         {
             decode(table, &format!("{prefix}RS(255,223) {load}"), &code, (errors, erasures));
         }
+        for (load, errors) in [("clean", 0), ("2 errors", 2), ("16 errors", 16)] {
+            batches(table, &format!("{prefix}RS(255,223) batches, {load}"), &code, errors);
+        }
+        let half_parity = rs_255(127, backend);
+        decode(table, &format!("{prefix}RS(255,127) 64 errors"), &half_parity, (64, 0));
+        batches(table, &format!("{prefix}RS(255,127) batches, 64 errors"), &half_parity, 64);
         bulk(table, prefix, backend);
     }
-    let code = rs_255_223(Backend::best());
+    let code = rs_255(223, Backend::best());
     decode(table, "RS(26,19) 3 errors", &ReedSolomon::new(26, 19).unwrap(), (3, 0));
     decode(table, "RS(32,28) 2 errors", &ReedSolomon::new(32, 28).unwrap(), (2, 0));
     solvers(table, &code);
 
-    let scalar = rs_255_223(Backend::scalar());
+    let scalar = rs_255(223, Backend::scalar());
     encode(table, "scalar RS(255,223) encode", &scalar);
     decode(table, "scalar RS(255,223) clean", &scalar, (0, 0));
     decode(table, "scalar RS(255,223) 16 errors", &scalar, (16, 0));
 
     kp4(table);
+    for (n, parity, words) in [(4096, 512, 16), (65_535, 1024, 2), (65_535, 32_768, 1)] {
+        long_words(table, n, parity, words);
+    }
     for (m, t, len) in [(13, 8, 512), (14, 24, 1024), (14, 40, 1024)] {
         bch(table, m, t, len);
     }
@@ -126,6 +153,27 @@ fn decode(table: &mut Table, name: &str, code: &ReedSolomon, (errors, erasures):
         || sample.decode_rs(code, Solver::default()),
         theirs,
     );
+}
+
+fn batches(table: &mut Table, name: &str, code: &ReedSolomon, errors: usize) {
+    let sample = Sample::new(&code.clone().into(), WORDS, errors, 0);
+    let job = format!("fec-decode {} {} 0", code.word_len(), code.message_len());
+    let theirs = || peer("rust-peers", &job, &sample.received);
+    table.compare(sample.row(name, "fec"), &sample.messages, || sample.decode_in_batches(code), theirs);
+}
+
+/// No public decoder of errors is as fast here as our first release, which is so slow that one pass must do.
+fn long_words(table: &mut Table, n: usize, parity: usize, words: usize) {
+    let name = format!("long words: n={n}, {parity} parity, {} errors", parity / 2);
+    if !table.is_last_pass || !table.wants(&name) {
+        return;
+    }
+    let code = wide_words::code(n, n - parity);
+    let [sent, sample] = [0, parity / 2].map(|errors| Sample::new(&code.clone().into(), words, errors, 0));
+    let per_word = |(answer, seconds): Timed| (answer, seconds / words as f64);
+    let ours = || per_word(wide_words::decode(&code, &sample.received));
+    let theirs = || per_word(peer("released", &format!("{n} {}", n - parity), &sample.received));
+    table.compare(Row { name, peer: "our ea94e68", bytes: None }, &sent.received, ours, theirs);
 }
 
 fn solvers(table: &mut Table, code: &ReedSolomon) {
@@ -190,22 +238,13 @@ fn bulk(table: &mut Table, prefix: &str, backend: Backend) {
 fn kp4(table: &mut Table) {
     let code = ReedSolomon::builder(Gf65536::new(10).unwrap(), 544, 514).build().unwrap();
     let [sent, sample] = [0, 15].map(|errors| Sample::new(&code.clone().into(), WORDS / 4, errors, 0));
-    let symbols = |bytes: &[u8]| -> Vec<u16> {
-        bytes.as_chunks().0.iter().map(|&pair| u16::from_be_bytes(pair)).collect()
-    };
-    let bytes =
-        |symbols: &[u16]| -> Vec<u8> { symbols.iter().flat_map(|symbol| symbol.to_le_bytes()).collect() };
-    let received = symbols(&sample.received);
-    let ours = || {
-        let (mut decoder, mut words) = (code.decoder(), received.clone());
-        let seconds = best_time(|| {
-            words.copy_from_slice(&received);
-            words.chunks_mut(544).for_each(|word| assert!(decoder.decode(word, &[]).is_ok()));
-        });
-        (bytes(&words), seconds)
-    };
-    let theirs = || peer("c-peers", "libfec-kp4", &bytes(&received));
-    table.compare(sample.row("KP4 15 errors", "libfec"), &bytes(&symbols(&sent.received)), ours, theirs);
+    // libfec's symbols are little-endian.
+    let swapped =
+        |bytes: &[u8]| Vec::from_iter(bytes.as_chunks().0.iter().flat_map(|&[high, low]| [low, high]));
+    let ours = || wide_words::decode(&code, &sample.received);
+    let theirs = || peer("c-peers", "libfec-kp4", &swapped(&sample.received));
+    let expected = [&sent.received[..], &swapped(&sent.received)];
+    table.compare_each(sample.row("KP4 15 errors", "libfec"), expected, ours, theirs);
 }
 
 fn bch(table: &mut Table, m: u32, t: usize, len: usize) {

@@ -9,6 +9,7 @@ mod sets;
 mod shards;
 mod table;
 mod timing;
+mod wide_words;
 
 use std::io::Write;
 use std::process::{Command, Stdio};
@@ -21,7 +22,7 @@ const PASSES: usize = 4;
 /// An answer, and the seconds that it took.
 type Timed = (Vec<u8>, f64);
 
-/// Runs a job of `rust-peers` or `c-peers`.
+/// Runs a job of `rust-peers`, `c-peers` or `released`.
 fn peer(program: &str, job: &str, input: &[u8]) -> Timed {
     let folder = std::env::var("PEERS").expect("run the comparisons through benches/run");
     let mut command = Command::new(format!("{folder}/release/{program}"));

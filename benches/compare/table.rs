@@ -86,6 +86,7 @@ impl Table {
         }
         let [our_figure, their_figure] = best.map(|seconds| match row.bytes {
             Some(bytes) => format!("{:.0} MB/s", bytes as f64 / seconds / 1e6),
+            None if seconds < 0.05 => format!("{:.3} ms", seconds * 1e3),
             None => format!("{seconds:.3} s"),
         });
         let ratio = best[1] / best[0];
