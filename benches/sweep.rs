@@ -10,6 +10,8 @@ use plotters::prelude::*;
 #[allow(dead_code, reason = "it has no shards")]
 mod timing;
 
+const PASSES: usize = 4;
+
 /// The code's spec, from its number of syndromes.
 type Spec = fn(usize) -> String;
 
@@ -140,8 +142,16 @@ fn main() {
         if !words.is_empty() && !words.iter().any(|word| name.contains(word)) {
             continue;
         }
-        let points =
-            Vec::from_iter(syndrome_counts(max).into_iter().map(|r| measure(&spec(r).parse().unwrap())));
+        let codes =
+            Vec::from_iter(syndrome_counts(max).into_iter().map(|r| spec(r).parse::<AnyCode>().unwrap()));
+        let mut points = Vec::from_iter(codes.iter().map(measure));
+        // A slow spell of the machine would look like a step.
+        for _ in 1..PASSES {
+            points
+                .iter_mut()
+                .zip(&codes)
+                .for_each(|(point, code)| point.seconds = point.seconds.min(measure(code).seconds));
+        }
         for point in &points {
             eprintln!("{name}, r = {}: {:.2} µs", point.syndromes, point.seconds * 1e6);
         }

@@ -64,7 +64,7 @@ impl Clone for AnyDecoder {
 }
 
 impl AnyDecoder {
-    /// Solves the key equation with `solver`. The answers are the same.
+    /// Solves the key equation with `solver`, and not with whichever is fastest. The answers are the same.
     #[must_use]
     pub fn with_solver(mut self, solver: Solver) -> Self {
         self.settings().solver = Some(solver);

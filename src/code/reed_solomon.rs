@@ -216,7 +216,7 @@ impl<F: FiniteField> ReedSolomon<F> {
         self.decoder().decode(word, &[]).cloned()
     }
 
-    /// A reusable decoder, which allocates nothing per word.
+    /// A reusable decoder, which keeps its buffers from word to word.
     pub fn decoder(&self) -> ReedSolomonDecoder<F> {
         ReedSolomonDecoder::new(self.clone())
     }

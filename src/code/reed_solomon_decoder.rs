@@ -7,7 +7,10 @@ use crate::field::{FiniteField, Gf256};
 use crate::pipeline::{Batch, Erratum, Settings, Workspace};
 use crate::{DecodeError, Solver};
 
-/// Decodes one word after another without allocating. Take one per thread.
+/// Decodes one word after another, or [many at once](Self::decode_words). Take one per thread.
+///
+/// It allocates nothing per word, but for long words: those with more than 512 parity symbols, and in a prime field
+/// those with more than 32 where n × (n − k) is over 500,000.
 ///
 /// ```
 /// use keyeq::{ReedSolomon, Solver};
@@ -47,7 +50,7 @@ impl<F: FiniteField> ReedSolomonDecoder<F> {
         Self { code, settings: Settings::default(), remainder, space, report, batch: None }
     }
 
-    /// Solves the key equation with `solver`. The answers are the same.
+    /// Solves the key equation with `solver`, and not with whichever is fastest. The answers are the same.
     #[must_use]
     pub fn with_solver(mut self, solver: Solver) -> Self {
         self.settings.solver = Some(solver);

@@ -50,6 +50,7 @@ fn zeros(rows: &mut Vec<Chunk>, len: usize) -> &mut [Chunk] {
 }
 
 /// `None` without vectors, or if the field is too small for operands so long.
+#[inline(never)]
 pub(super) fn products<W: Element>(
     field: &Gf2m<W>,
     scratch: &mut Scratch,

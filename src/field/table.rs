@@ -68,7 +68,7 @@ impl<E: Clone> Table<E> {
 
     /// Whether a table beats a [`Hankel`](super::Hankel) matrix. On vectors it does only while it stays in the cache.
     pub(crate) fn beats_hankel(field: &impl Field<Elem = E>, rows: usize, columns: usize) -> bool {
-        Self::fits(rows, columns) && (rows * columns <= 1 << 17 || !field.table_loops().has_vectors())
+        Self::fits(rows, columns) && (rows * columns <= 1 << 19 || !field.table_loops().has_vectors())
     }
 
     pub(crate) fn has_kernel(&self) -> bool {

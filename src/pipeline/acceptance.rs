@@ -12,19 +12,30 @@ use crate::poly::significant_len;
 impl<E: Copy> Workspace<E> {
     #[inline]
     pub(crate) fn accept<F: FiniteField<Elem = E>>(&self, code: &Grs<F>) -> Result<(), Uncorrectable> {
+        self.accept_with(code, &self.locator, &self.evaluator)
+    }
+
+    /// With Λ and Ω wherever they lie.
+    #[inline]
+    pub(super) fn accept_with<F: FiniteField<Elem = E>>(
+        &self,
+        code: &Grs<F>,
+        locator: &[E],
+        evaluator: &[E],
+    ) -> Result<(), Uncorrectable> {
         let (field, count) = (&code.field, code.syndrome_count);
         let (length, erased) = (self.length, self.erasures.len());
         if 2 * length + erased > count {
             return Err(Uncorrectable::BeyondRadius { radius: (count - erased) / 2 });
         }
 
-        let excess = &self.evaluator[length + erased..count];
-        if !excess.iter().fold(true, |all, coefficient| all & field.is_zero(coefficient)) {
+        let excess = &evaluator[length + erased..count];
+        if excess.iter().fold(0, |any, coefficient| any | u8::from(!field.is_zero(coefficient))) != 0 {
             let first = excess.iter().position(|coefficient| !field.is_zero(coefficient)).unwrap_or(0);
             return Err(Uncorrectable::SyndromeUnexplained { index: length + erased + first });
         }
 
-        let degree = significant_len(field, &self.locator[..=length]).saturating_sub(1);
+        let degree = significant_len(field, &locator[..=length]).saturating_sub(1);
         if degree + usize::from(code.zero_locator.is_some()) < length {
             return Err(Uncorrectable::DegreeDeficit { length, degree });
         }

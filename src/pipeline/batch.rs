@@ -8,7 +8,7 @@ use alloc::{boxed::Box, vec, vec::Vec};
 
 use super::{Erratum, Grs, Settings, Workspace};
 use crate::field::{Field, Gf256, geometric, ratio};
-use crate::kernel::lanes::{LaneField, find_zeros, into_lanes, largest, out_of_lanes};
+use crate::kernel::lanes::{LaneField, find_zeros, into_lanes, out_of_lanes, span_of_words};
 use crate::kernel::{Block, CHUNK, Chunk, GROUP, Multiplier, Transform};
 use crate::solver::lanes;
 use crate::{Solver, Uncorrectable};
@@ -24,16 +24,16 @@ pub(crate) struct Batch {
     /// 1/X_i; and by the lane field's names, 1/X_i and 1/u_i.
     inverse_locators: Vec<u8>,
     lane_inverses: [[u8; 256]; 2],
-    /// A row for each position; afterwards Λ at each element of the field.
-    symbols: Box<[Chunk; 256]>,
-    /// A row for each element of the field. The syndromes are the first.
-    power_sums: Box<[Chunk; 256]>,
+    /// For words too few to fill the lanes.
+    padded: Vec<u8>,
+    /// A row for each element of the field: the power sums, of which the syndromes are the first; then Λ's values.
+    rows: Box<[Chunk; 256]>,
     /// For the solver.
     spare: Vec<Chunk>,
     /// Ω, Λ, t error values and their t positions.
     results: Vec<Chunk>,
     /// Those, or else the syndromes, word by word.
-    records: Vec<u8>,
+    records: Vec<[u8; GROUP]>,
     record_len: usize,
     is_damaged: Chunk,
     /// `None` if the damaged words are too few to be solved in their lanes.
@@ -44,10 +44,6 @@ pub(crate) struct Batch {
 struct Solved {
     lengths: Chunk,
     root_counts: Chunk,
-}
-
-fn zero_rows() -> Box<[Chunk; 256]> {
-    vec![Chunk::ZERO; 256].try_into().expect("there are so many")
 }
 
 impl Batch {
@@ -77,11 +73,11 @@ impl Batch {
             lane_field,
             to_element: to_element.map(|map| Block::of_linear_map(field.backend(), |bit| map(1 << bit))),
             inverse_locators: (0..code.len()).map(|position| code.inverse_locator(position)).collect(),
-            symbols: zero_rows(),
-            power_sums: zero_rows(),
+            padded: Vec::with_capacity(span_of_words(code.len()) + code.len()),
+            rows: vec![Chunk::ZERO; 256].try_into().expect("there are so many"),
             spare: vec![Chunk::ZERO; count + count / 2 + 2],
             results: vec![Chunk::ZERO; result_rows],
-            records: vec![0; Self::LEN * result_rows],
+            records: vec![[0; GROUP]; Self::LEN * result_rows / GROUP],
             record_len: 0,
             is_damaged: Chunk::ZERO,
             solved: None,
@@ -93,7 +89,7 @@ impl Batch {
         let count = code.syndrome_count;
         self.compute_syndromes(code, words, len);
         let mut is_damaged = [0; CHUNK];
-        for Chunk(syndrome) in &self.power_sums[..count] {
+        for Chunk(syndrome) in &self.rows[..count] {
             is_damaged = core::array::from_fn(|lane| is_damaged[lane] | syndrome[lane]);
         }
         self.is_damaged = Chunk(is_damaged);
@@ -103,32 +99,44 @@ impl Batch {
             let rows = if self.solved.is_some() {
                 &self.results[..]
             } else {
-                &self.power_sums[..count.next_multiple_of(GROUP)]
+                &self.rows[..count.next_multiple_of(GROUP)]
             };
             self.record_len = rows.len();
-            out_of_lanes(code.field.backend(), rows, &mut self.records[..Self::LEN * rows.len()]);
+            out_of_lanes(code.field.backend(), rows, &mut self.records);
         }
     }
 
     fn compute_syndromes(&mut self, code: &Grs<Gf256>, words: &[u8], len: usize) {
-        let ((multiplier, transform), first) = (vector_tables(code), code.len() - len);
-        let symbols = &mut self.symbols[..len.next_multiple_of(GROUP)];
-        into_lanes(code.field.backend(), words, len, symbols);
-        if let Some(map) = &self.to_element {
-            self.lane_field.map(map, symbols);
+        let (multiplier, transform) = vector_tables(code);
+        let span = span_of_words(len) + len.saturating_sub(GROUP);
+        if words.len() < span {
+            self.padded.clear();
+            self.padded.extend_from_slice(words);
+            self.padded.resize(span, 0);
         }
+        let words = if words.len() < span { &self.padded } else { words };
+        // Each point that is no symbol's locator has the weight zero.
         if len == 255 && code.zero_locator.is_none() {
-            self.power_sums[0] = Chunk::ZERO;
+            self.rows[0] = Chunk::ZERO;
         } else {
-            self.power_sums.fill(Chunk::ZERO);
+            self.rows.fill(Chunk::ZERO);
         }
-        multiplier.scatter(
-            symbols,
-            &code.multipliers[first..],
-            &code.locators[first..],
-            &mut self.power_sums,
-        );
-        transform.power_sums(multiplier, &mut self.power_sums[..], code.syndrome_count.next_power_of_two());
+        let mut symbols = [Chunk::ZERO; GROUP];
+        // The last group overlaps the one before.
+        for first in (0..len).step_by(GROUP).map(|first| first.min(len.saturating_sub(GROUP))) {
+            into_lanes(code.field.backend(), &words[first..], len, &mut symbols);
+            if let Some(map) = &self.to_element {
+                self.lane_field.map(map, &mut symbols);
+            }
+            let position = code.len() - len + first;
+            multiplier.scatter(
+                &symbols,
+                &code.multipliers[position..],
+                &code.locators[position..],
+                &mut self.rows,
+            );
+        }
+        transform.power_sums(multiplier, &mut self.rows[..], code.syndrome_count.next_power_of_two());
     }
 
     /// The key equation, Chien's search and Forney's formula. Sets the results.
@@ -139,16 +147,14 @@ impl Batch {
         let (locator, rest) = rest.split_at_mut(radius + 1);
         let (values, positions) = rest.split_at_mut(radius);
 
-        let syndromes = &mut self.power_sums[..count];
+        let syndromes = &mut self.rows[..count];
         lane_field.enter(syndromes);
         let lengths = lanes::solve(lane_field, syndromes, locator, &mut self.spare);
-        let longest = usize::from(largest(backend, &lengths, radius as u8));
+        let longest = radius.min(lanes::largest(&lengths));
         let (locator, positions) = (&mut locator[..=longest], &mut positions[..longest]);
-        for (power, coefficient) in evaluator.iter_mut().enumerate() {
-            *coefficient = lane_field.last_of_product(locator, &syndromes[..=power]);
-        }
+        lane_field.product([locator, syndromes], 0, evaluator);
 
-        let (at_each_element, terms) = (&mut *self.symbols, locator.len().next_power_of_two());
+        let (at_each_element, terms) = (&mut *self.rows, locator.len().next_power_of_two());
         at_each_element[..locator.len()].copy_from_slice(locator);
         at_each_element[locator.len()..terms].fill(Chunk::ZERO);
         lane_field.leave(&mut at_each_element[..locator.len()]);
@@ -178,7 +184,8 @@ impl Batch {
         space: &mut Workspace<u8>,
     ) -> Result<(), Uncorrectable> {
         let (count, radius) = (code.syndrome_count, code.syndrome_count / 2);
-        let (lane, record) = (lane % Self::LEN, &self.records[lane * self.record_len..][..self.record_len]);
+        let (lane, record) =
+            (lane % Self::LEN, &self.records.as_flattened()[lane * self.record_len..][..self.record_len]);
         space.shortening = 0;
         space.erasures.clear();
         let Some(Solved { lengths, root_counts }) = &self.solved else {
@@ -194,8 +201,6 @@ impl Batch {
         let (evaluator, rest) = record.split_at(count);
         let (locator, rest) = rest.split_at(radius + 1);
         let (values, positions) = (rest, &rest[radius..][..root_counts.0[lane].into()]);
-        space.evaluator[..count].copy_from_slice(evaluator);
-        space.locator[..=radius].copy_from_slice(locator);
         space.roots.clear();
         space.roots.extend(positions.iter().map(|&position| usize::from(position)));
         space.errata.clear();
@@ -204,13 +209,13 @@ impl Batch {
             value,
             erased: false,
         }));
-        if let Some(index) = space.add_zero_locator(code) {
+        if let Some(index) = space.add_zero_locator(code, locator[space.length]) {
             space.errata.insert(index, Erratum { position: space.roots[index], value: 0, erased: false });
             // Λ_0 = 1, so Ω_0 = S_0.
             space.syndromes[0] = evaluator[0];
             space.value_at_zero_locator(code);
         }
-        space.accept(code)
+        space.accept_with(code, locator, evaluator)
     }
 }
 

@@ -36,7 +36,7 @@ impl<E: Copy> Workspace<E> {
                 |&position: &usize| field.is_zero(&evaluate(field, locator, &code.inverse_locator(position)));
             self.roots.extend((self.shortening..code.len()).filter(is_root));
         }
-        self.add_zero_locator(code);
+        self.add_zero_locator(code, self.locator[self.length]);
         if self.shortening > 0 {
             self.roots.retain(|&root| root >= self.shortening);
             self.roots.iter_mut().for_each(|root| *root -= self.shortening);
@@ -45,8 +45,12 @@ impl<E: Copy> Workspace<E> {
 
     /// The factor 1 − 0·x lengthens the register and leaves the degree. Returns its index among the roots, if it is one.
     #[inline]
-    pub(super) fn add_zero_locator<F: FiniteField<Elem = E>>(&mut self, code: &Grs<F>) -> Option<usize> {
-        let position = code.zero_locator.filter(|_| code.field.is_zero(&self.locator[self.length]))?;
+    pub(super) fn add_zero_locator<F: FiniteField<Elem = E>>(
+        &mut self,
+        code: &Grs<F>,
+        last_tap: E,
+    ) -> Option<usize> {
+        let position = code.zero_locator.filter(|_| code.field.is_zero(&last_tap))?;
         let index = self.roots.partition_point(|&root| root < position);
         self.roots.insert(index, position);
         Some(index)
@@ -56,7 +60,7 @@ impl<E: Copy> Workspace<E> {
 /// Appends the indices of the zeros, counted from `first`. They are rare, so whole runs are tested first.
 fn list_zeros<F: FiniteField>(field: &F, values: &[F::Elem], first: usize, indices: &mut Vec<usize>) {
     for (start, run) in (first..).step_by(LANES).zip(values.chunks(LANES)) {
-        if run.iter().fold(false, |any, value| any | field.is_zero(value)) {
+        if run.iter().fold(0, |any, value| any | u8::from(field.is_zero(value))) != 0 {
             indices
                 .extend((start..).zip(run).filter(|(_, value)| field.is_zero(value)).map(|(index, _)| index));
         }

@@ -9,7 +9,9 @@ use crate::kernel::{GROUP, Row, RowTask};
 use crate::solver::Silent;
 
 /// Sets L, Λ, Ψ and Ω, unless L exceeds `radius`.
-#[inline]
+///
+/// It holds every solver for every backend. Never inlined, it is compiled once, and not again in each crate that decodes.
+#[inline(never)]
 pub(super) fn solve<F: FiniteField>(
     code: &Grs<F>,
     space: &mut Workspace<F::Elem>,

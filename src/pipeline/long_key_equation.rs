@@ -13,6 +13,7 @@ pub(super) const MAX_SHORT: usize = 512;
 const LEAF: usize = 16;
 
 /// Sets L, Λ, Ψ and Ω, unless L exceeds `radius`.
+#[inline(never)]
 pub(super) fn solve<F: FiniteField>(
     code: &Grs<F>,
     space: &mut Workspace<F::Elem>,

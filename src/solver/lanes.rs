@@ -4,7 +4,7 @@
 //! grows. So each ends with the very register that it would have alone.
 
 use crate::kernel::Chunk;
-use crate::kernel::lanes::{LaneField, largest};
+use crate::kernel::lanes::LaneField;
 
 /// Sets `connection` to Λ, and returns L. Where L is not below `connection.len()`, Λ means nothing.
 ///
@@ -23,14 +23,14 @@ pub(crate) fn solve(
     spare.fill(Chunk::ZERO);
     spare[count + 1] = ONES;
     let (mut lengths, mut longest, mut fallback_discrepancy) = (Chunk::ZERO, 0, ONES);
+    let mut discrepancy = Chunk::ZERO;
 
     for step in 0..count {
-        let discrepancy = field.last_of_product(&connection[..=longest], &terms[..=step]);
-        if discrepancy.is_zero() {
+        if !field.product([&connection[..=longest], terms], step, core::slice::from_mut(&mut discrepancy)) {
             continue;
         }
         let grows = lengthen(&mut lengths, &discrepancy, step as u8);
-        longest = longest.max(largest(field.backend, &lengths, max_length as u8).into());
+        longest = max_length.min(largest(&lengths));
         // Λ ← Λ − (d/b) · x^m · B
         let fallback = &mut spare[count - step..][..=longest];
         field.eliminate(
@@ -42,8 +42,11 @@ pub(crate) fn solve(
     lengths
 }
 
+pub(crate) fn largest(Chunk(lengths): &Chunk) -> usize {
+    lengths.iter().fold(0, |max, &length| length.max(max)).into()
+}
+
 /// L ← step + 1 − L where there is a discrepancy and 2L ≤ step. Returns the mask of those lanes.
-#[inline(never)]
 fn lengthen(Chunk(lengths): &mut Chunk, Chunk(discrepancy): &Chunk, step: u8) -> Chunk {
     let mut grows = Chunk::ZERO;
     for ((length, &discrepancy), mask) in lengths.iter_mut().zip(discrepancy).zip(&mut grows.0) {

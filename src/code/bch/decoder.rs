@@ -9,7 +9,7 @@ use crate::code::{Correction, Report};
 use crate::pipeline::{RootFinder, Settings, Workspace};
 use crate::{DecodeError, Solver};
 
-/// Decodes one word after another without allocating. Take one per thread.
+/// Decodes one word after another, without allocating while t is at most 256. Take one per thread.
 ///
 /// ```
 /// let code = keyeq::Bch::new(8, 2)?;
@@ -60,7 +60,7 @@ impl BchDecoder {
         }
     }
 
-    /// Solves the key equation with `solver`. The answers are the same.
+    /// Solves the key equation with `solver`, and not with whichever is fastest. The answers are the same.
     #[must_use]
     pub fn with_solver(mut self, solver: Solver) -> Self {
         self.settings.solver = Some(solver);

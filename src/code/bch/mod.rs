@@ -318,7 +318,7 @@ impl Bch {
         self.decoder().decode_split(message, ecc, &[]).cloned()
     }
 
-    /// A reusable decoder, which allocates nothing per word.
+    /// A reusable decoder, which keeps its buffers from word to word.
     pub fn decoder(&self) -> BchDecoder {
         BchDecoder::new(self.clone())
     }

@@ -25,6 +25,16 @@ pub trait Unit: Simd {
         self.affine_32(bytes.0, matrices.0).combine(self.affine_32(bytes.1, matrices.1))
     }
 
+    /// Interleaves the bytes of `a` and `b` within each block of 16: their low halves, and their high ones.
+    #[inline(always)]
+    fn zip_blocks(self, a: Self::Wide, b: Self::Wide) -> [Self::Wide; 2] {
+        let (mut low, mut high) = (a.to_blocks(), b.to_blocks());
+        for (low, high) in low.iter_mut().zip(&mut high) {
+            (*low, *high) = (low.zip_low(*high), low.zip_high(*high));
+        }
+        [Self::Wide::from_blocks(low), Self::Wide::from_blocks(high)]
+    }
+
     /// Lane by lane, a · b modulo 0x11b. The default goes through b's bits, highest first.
     #[inline(always)]
     fn product(self, a: Self::Wide, mut b: Self::Wide) -> Self::Wide {
@@ -68,6 +78,10 @@ pub(in crate::kernel) fn is_affine<S: Unit>(_: S) -> bool {
 pub trait Vector<S: Simd>: SimdInt<S, Element = u8, ByteVector = Self, Block = u8x16<S>> {
     /// See [`Unit::affine_32`].
     fn affine(self, matrices: Self) -> Self;
+    /// From as many of `blocks` as it holds.
+    fn from_blocks(blocks: [u8x16<S>; 4]) -> Self;
+    /// Its blocks, and then any.
+    fn to_blocks(self) -> [u8x16<S>; 4];
 }
 
 impl<S: Unit> Vector<S> for u8x32<S> {
@@ -75,12 +89,35 @@ impl<S: Unit> Vector<S> for u8x32<S> {
     fn affine(self, matrices: Self) -> Self {
         self.simd.affine_32(self, matrices)
     }
+
+    #[inline(always)]
+    fn from_blocks(blocks: [u8x16<S>; 4]) -> Self {
+        blocks[0].combine(blocks[1])
+    }
+
+    #[inline(always)]
+    fn to_blocks(self) -> [u8x16<S>; 4] {
+        let (first, second) = self.split();
+        [first, second, first, second]
+    }
 }
 
 impl<S: Unit> Vector<S> for u8x64<S> {
     #[inline(always)]
     fn affine(self, matrices: Self) -> Self {
         self.simd.affine_64(self, matrices)
+    }
+
+    #[inline(always)]
+    fn from_blocks([a, b, c, d]: [u8x16<S>; 4]) -> Self {
+        a.combine(b).combine(c.combine(d))
+    }
+
+    #[inline(always)]
+    fn to_blocks(self) -> [u8x16<S>; 4] {
+        let (first, second) = self.split();
+        let ((a, b), (c, d)) = (first.split(), second.split());
+        [a, b, c, d]
     }
 }
 
@@ -101,11 +138,35 @@ mod x86 {
 
     impl Unit for Avx2 {
         type Wide = u8x32<Self>;
+
+        #[inline(always)]
+        fn zip_blocks(self, a: u8x32<Self>, b: u8x32<Self>) -> [u8x32<Self>; 2] {
+            kernel!(
+                #[inline(always)]
+                fn zip(_token: Avx2, a: __m256i, b: __m256i) -> [__m256i; 2] {
+                    [_mm256_unpacklo_epi8(a, b), _mm256_unpackhi_epi8(a, b)]
+                }
+            );
+            let [low, high] = zip(self, a.into(), b.into());
+            [low.simd_into(self), high.simd_into(self)]
+        }
     }
 
     impl Unit for Avx512 {
         const AFFINE: bool = true;
         type Wide = u8x64<Self>;
+
+        #[inline(always)]
+        fn zip_blocks(self, a: u8x64<Self>, b: u8x64<Self>) -> [u8x64<Self>; 2] {
+            kernel!(
+                #[inline(always)]
+                fn zip(_token: Avx512, a: __m512i, b: __m512i) -> [__m512i; 2] {
+                    [_mm512_unpacklo_epi8(a, b), _mm512_unpackhi_epi8(a, b)]
+                }
+            );
+            let [low, high] = zip(self, a.into(), b.into());
+            [low.simd_into(self), high.simd_into(self)]
+        }
 
         #[inline(always)]
         fn affine_32(self, bytes: u8x32<Self>, matrices: u8x32<Self>) -> u8x32<Self> {

@@ -19,7 +19,7 @@ use crate::kernel::{
 /// The field modulo 0x11b, and the ways between it and another.
 #[derive(Debug)]
 pub struct LaneField {
-    pub backend: Backend,
+    backend: Backend,
     inverses: [u8; 256],
     inner_names: [u8; 256],
     inward: Block,
@@ -71,18 +71,20 @@ impl LaneField {
         });
     }
 
-    /// The coefficient of x^(len − 1) in `a` · `b`, where `b` has len terms.
-    pub fn last_of_product(&self, a: &[Chunk], b: &[Chunk]) -> Chunk {
-        let mut result = Chunk::ZERO;
-        let out = &mut result;
-        for_each_vector!(self.backend, simd, part => {
-            let mut sum = load_wide(simd, &out.0, part);
-            for (Chunk(a), Chunk(b)) in a.iter().zip(b.iter().rev()) {
+    /// Sets `out` to the coefficients of `a` · `b` from x^`first` on, all of which `b` reaches. Returns whether any
+    /// is not zero.
+    pub fn product(&self, [a, b]: [&[Chunk]; 2], first: usize, out: &mut [Chunk]) -> bool {
+        let mut is_any = false;
+        let any = &mut is_any;
+        for_each_vector!(self.backend, simd, part => for (power, out) in (first..).zip(&mut *out) {
+            let mut sum = load_wide(simd, &Chunk::ZERO.0, part);
+            for (Chunk(a), Chunk(b)) in a.iter().zip(b[..=power].iter().rev()) {
                 sum ^= simd.product(load_wide(simd, a, part), load_wide(simd, b, part));
             }
             put(simd, sum, out, part);
+            *any |= !sum.simd_eq(0).all_true();
         });
-        result
+        is_any
     }
 
     /// `row += (head / pivot_head) · pivot`. In the lanes where `exchanged` is not zero, the row and its head, as

@@ -18,8 +18,8 @@ use fearless_simd::prelude::*;
 #[cfg(feature = "simd")]
 use super::{CHUNK, Chunk, cpu::instruction_sets::Unit, multiply::vector::store_wide};
 pub use arithmetic::LaneField;
-pub use transpose::{into_lanes, out_of_lanes};
-pub use zeros::{find_zeros, largest};
+pub use transpose::{into_lanes, out_of_lanes, span_of_words};
+pub use zeros::find_zeros;
 
 #[cfg(feature = "simd")]
 #[inline(always)]

@@ -4,68 +4,69 @@
 use fearless_simd::{prelude::*, u8x16};
 
 #[cfg(feature = "simd")]
-use crate::kernel::cpu::instruction_sets::Unit;
+use super::{parts, put};
 use crate::kernel::{Backend, CHUNK, Chunk, GROUP};
+#[cfg(feature = "simd")]
+use crate::kernel::{
+    cpu::instruction_sets::{Unit, Vector},
+    multiply::vector::load_wide,
+};
 
-/// Sixteen rows of sixteen bytes, by four perfect shuffles.
+/// Each block of the vectors is a row of a square of its own. Four perfect shuffles turn all the squares.
 #[cfg(feature = "simd")]
 #[inline(always)]
-pub(in crate::kernel) fn transpose<S: Unit>(mut rows: [u8x16<S>; GROUP]) -> [u8x16<S>; GROUP] {
+fn transpose_blocks<S: Unit>(simd: S, mut rows: [S::Wide; GROUP]) -> [S::Wide; GROUP] {
     for _ in 0..4 {
         let before = rows;
         for (i, pair) in rows.as_chunks_mut().0.iter_mut().enumerate() {
-            *pair = [before[i].zip_low(before[i + GROUP / 2]), before[i].zip_high(before[i + GROUP / 2])];
+            *pair = simd.zip_blocks(before[i], before[i + GROUP / 2]);
         }
     }
     rows
 }
 
-/// Sets lane w of `rows[i]` to symbol i of word w, or to zero past the last word. `rows` is `len` rounded up to
-/// whole groups, and the extra ones get anything.
-pub fn into_lanes(backend: Backend, words: &[u8], len: usize, rows: &mut [Chunk]) {
-    vectorize!(backend, simd => for first_lane in (0..CHUNK).step_by(GROUP) {
-        for (group, rows) in rows.as_chunks_mut::<GROUP>().0.iter_mut().enumerate() {
-            let start = first_lane * len + group * GROUP;
-            let mut square = [u8x16::splat(simd, 0); GROUP];
-            if let Some(whole) = words.get(start..start + (GROUP - 1) * len + GROUP) {
-                for (word, vector) in square.iter_mut().enumerate() {
-                    *vector = u8x16::from_slice(simd, &whole[word * len..][..GROUP]);
-                }
-            } else {
-                for (word, vector) in square.iter_mut().enumerate() {
-                    *vector = u8x16::from_slice(simd, &padded(words, start + word * len));
-                }
-            }
-            for (vector, Chunk(row)) in transpose(square).iter().zip(rows) {
-                vector.store_slice(&mut row[first_lane..][..GROUP]);
-            }
-        }
-    }, else ())
+/// The bytes that [`into_lanes`] reads, for words that start `stride` apart.
+pub fn span_of_words(stride: usize) -> usize {
+    (CHUNK - 1) * stride + GROUP
 }
 
-/// Sixteen bytes from `start`, with zeros past the end of `words`.
-#[inline(always)]
-fn padded(words: &[u8], start: usize) -> [u8; GROUP] {
-    let (rest, mut bytes) = (words.get(start..).unwrap_or_default(), [0; GROUP]);
-    match rest.first_chunk() {
-        Some(whole) => bytes = *whole,
-        None => bytes[..rest.len()].copy_from_slice(rest),
+/// Sets lane w of `rows[i]` to byte i of word w, for 64 words that start `stride` apart.
+pub fn into_lanes(backend: Backend, words: &[u8], stride: usize, rows: &mut [Chunk; GROUP]) {
+    for_each_vector!(backend, simd, part => {
+        let mut squares = [load_wide(simd, &Chunk::ZERO.0, 0); GROUP];
+        // Of one length, so that one check of bounds serves them all.
+        let mut starts = [words; 4];
+        for (square, start) in starts[..4 / parts(simd)].iter_mut().enumerate() {
+            *start = &words[(part * CHUNK / 2 + square * GROUP) * stride..][..(GROUP - 1) * stride + GROUP];
+        }
+        for (word, vector) in squares.iter_mut().enumerate() {
+            let mut blocks = [u8x16::splat(simd, 0); 4];
+            for (block, start) in blocks[..4 / parts(simd)].iter_mut().zip(starts) {
+                *block = u8x16::from_slice(simd, &start[word * stride..][..GROUP]);
+            }
+            *vector = Vector::from_blocks(blocks);
+        }
+        for (row, &vector) in transpose_blocks(simd, squares).iter().enumerate() {
+            put(simd, vector, &mut rows[row], part);
+        }
+    });
+}
+
+/// The way back, to words that lie end to end and are as long as `rows`, which are whole groups.
+pub fn out_of_lanes(backend: Backend, rows: &[Chunk], words: &mut [[u8; GROUP]]) {
+    let groups = rows.len() / GROUP;
+    for (group, rows) in rows.as_chunks::<GROUP>().0.iter().enumerate() {
+        let words = &mut words[group..][..=(CHUNK - 1) * groups];
+        for_each_vector!(backend, simd, part => {
+            let mut squares = [load_wide(simd, &Chunk::ZERO.0, 0); GROUP];
+            for (vector, Chunk(row)) in squares.iter_mut().zip(rows) {
+                *vector = load_wide(simd, row, part);
+            }
+            for (word, vector) in transpose_blocks(simd, squares).iter().enumerate() {
+                for (square, block) in vector.to_blocks()[..4 / parts(simd)].iter().enumerate() {
+                    block.store_slice(&mut words[(part * CHUNK / 2 + square * GROUP + word) * groups]);
+                }
+            }
+        });
     }
-    bytes
-}
-
-/// The inverse of [`into_lanes`], for 64 words as long as `rows`, which are whole groups.
-pub fn out_of_lanes(backend: Backend, rows: &[Chunk], words: &mut [u8]) {
-    let len = rows.len();
-    vectorize!(backend, simd => for (index, words) in words.chunks_exact_mut(GROUP * len).enumerate() {
-        for (group, rows) in rows.as_chunks::<GROUP>().0.iter().enumerate() {
-            let mut square = [u8x16::splat(simd, 0); GROUP];
-            for (vector, Chunk(row)) in square.iter_mut().zip(rows) {
-                *vector = u8x16::from_slice(simd, &row[index * GROUP..][..GROUP]);
-            }
-            for (word, vector) in transpose(square).iter().enumerate() {
-                vector.store_slice(&mut words[word * len + group * GROUP..][..GROUP]);
-            }
-        }
-    }, else ())
 }

@@ -1,4 +1,4 @@
-//! Searches in every lane at once.
+//! The zeros of every lane, found at once.
 
 #[cfg(feature = "simd")]
 use fearless_simd::prelude::*;
@@ -8,11 +8,6 @@ use super::{parts, put};
 #[cfg(feature = "simd")]
 use crate::kernel::multiply::vector::load_wide;
 use crate::kernel::{Backend, Chunk};
-
-/// The largest of the lanes that are at most `limit`; 0 if there is none.
-pub fn largest(backend: Backend, Chunk(lanes): &Chunk, limit: u8) -> u8 {
-    vectorize!(backend, lanes.iter().fold(0, |max, &lane| max.max(if lane <= limit { lane } else { 0 })))
-}
 
 /// Lists in `found`, lane by lane, the first i for which `rows[places[i]]` is zero, and returns how many it has
 /// listed. Past those, `found` means nothing.

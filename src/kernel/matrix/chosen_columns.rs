@@ -7,9 +7,20 @@ use fearless_simd::{prelude::*, u8x16, u8x32};
 
 use super::layout::{GROUP, Panels};
 use crate::kernel::cpu::instruction_sets::Unit;
-use crate::kernel::lanes::transpose::transpose;
 use crate::kernel::multiply::{Tables, vector::look_up};
 use crate::kernel::{Multiplier, Word};
+
+/// Four perfect shuffles of the rows.
+#[inline(always)]
+fn transpose<S: Unit>(mut rows: [u8x16<S>; GROUP]) -> [u8x16<S>; GROUP] {
+    for _ in 0..4 {
+        let before = rows;
+        for (i, pair) in rows.as_chunks_mut().0.iter_mut().enumerate() {
+            *pair = [before[i].zip_low(before[i + GROUP / 2]), before[i].zip_high(before[i + GROUP / 2])];
+        }
+    }
+    rows
+}
 
 /// Two halves whose images add up to that of `row`.
 #[inline(always)]

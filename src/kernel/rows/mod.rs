@@ -5,9 +5,10 @@ mod in_registers;
 
 use super::{LANES, Multiplier, Word};
 
-/// The longest row that is held in registers, for elements of so many bytes. Every code on bytes has room.
+/// The longest row that is held in registers, for elements of so many bytes. Every code on bytes has room; longer rows
+/// of words are as quick on the heap.
 pub const fn max_row_lanes(bytes: usize) -> usize {
-    if bytes == 1 { 256 } else { 96 }
+    if bytes == 1 { 8 * LANES } else { 5 * LANES }
 }
 
 /// A polynomial or truncated series, lowest coefficient (the head) first.
@@ -69,12 +70,12 @@ impl<W: Word> Multiplier<W> {
             run_in!(1)
         } else if lanes > max_row_lanes(W::BYTES) {
             Err(task)
-        } else if const { W::BYTES == 2 } {
+        } else if const { W::BYTES == 1 } {
+            if lanes <= 4 * LANES { run_in!(4) } else { run_in!(8) }
+        } else if lanes <= 3 * LANES {
             run_in!(3)
-        } else if lanes <= 4 * LANES {
-            run_in!(4)
         } else {
-            run_in!(8)
+            run_in!(5)
         }
     }
 }

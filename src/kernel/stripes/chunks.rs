@@ -24,11 +24,6 @@ pub struct Chunk(pub [u8; CHUNK]);
 
 impl Chunk {
     pub const ZERO: Self = Self([0; CHUNK]);
-
-    #[inline]
-    pub fn is_zero(&self) -> bool {
-        self.0.as_chunks().0.iter().fold(0, |any, &bytes| any | u64::from_ne_bytes(bytes)) == 0
-    }
 }
 
 /// How symbols lie in a row.
