@@ -177,7 +177,7 @@ fn shortest_register<F: Field>(
 /// ```
 ///
 /// # Errors
-/// If a term is outside the field.
+/// If a term is outside the field; or over Q, if a register that must be verified takes more than 2^32 bits.
 pub fn complexity_profile<F: Field>(field: &F, terms: &[F::Elem]) -> Result<Vec<usize>, SequenceError> {
     check_terms(field, terms)?;
     #[cfg(feature = "rational")]

@@ -99,3 +99,13 @@ fn long_work_tells_of_its_stages() {
     assert_eq!(stages(Method::Fastest), ["primes", "lifting", "verifying", "reducing"]);
     Solver::ALL.into_iter().for_each(|solver| assert_eq!(stages(solver.into()), ["solving"]));
 }
+
+/// The start of each suggests a short register, which only the first has.
+#[test]
+fn a_long_sequence_is_not_judged_by_its_start() {
+    for wrong in [None, Some(511), Some(512), Some(599)] {
+        let mut terms = Vec::from_iter((0..600).map(|i| Rational::from(i % 7 / 6)));
+        wrong.into_iter().for_each(|index| terms[index] = 2.into());
+        check(&terms);
+    }
+}

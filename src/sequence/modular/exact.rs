@@ -67,9 +67,10 @@ impl Scaled {
 
     /// Σ Λ_j · s_(index−j).
     fn discrepancy(&self, terms: &[Rational], index: usize) -> RBig {
-        let (window, denominator) = over_one_denominator(&terms[index - self.length()..=index]);
-        let products = self.0.iter().zip(window.iter().rev()).map(|(coefficient, term)| coefficient * term);
-        RBig::from_parts(products.sum(), denominator)
+        let pairs = self.0.iter().zip(terms[..=index].iter().rev());
+        let products =
+            pairs.filter(|(coefficient, Rational(term))| !coefficient.is_zero() && !term.is_zero());
+        products.fold(RBig::ZERO, |sum, (coefficient, Rational(term))| sum + term * coefficient)
     }
 
     /// Λ ← Λ − `factor` · x^`shift` · `other`, up to a multiple.
@@ -125,29 +126,38 @@ impl Digits for Integers {
     }
 }
 
-/// Berlekamp–Massey from its last change of length to the end of `terms`. It is given the register that fails
-/// there, and the one before if there is one, each with the index of the term at which it fails.
-pub fn finish(
-    terms: &[Rational],
-    (last, failure): &(Scaled, usize),
-    earlier: Option<&(Scaled, usize)>,
-    watch: Watcher<'_>,
-) -> Scaled {
-    let mut register = Scaled(last.0.clone());
-    register.0.resize(failure + 2 - last.length(), IBig::ZERO);
-    let last_discrepancy = last.discrepancy(terms, *failure);
-    match earlier {
-        Some((fallback, at)) => {
-            register.subtract(&last_discrepancy / fallback.discrepancy(terms, *at), failure - at, fallback)
-        }
-        // At first B = 1, as if a term 1 had come before the sequence.
-        None => register.subtract(last_discrepancy.clone(), failure + 1, &Scaled(vec![IBig::ONE])),
+/// A register, and the index of the first term that it does not give.
+pub struct Failed {
+    pub register: Scaled,
+    pub index: usize,
+}
+
+impl Failed {
+    fn discrepancy(&self, terms: &[Rational]) -> RBig {
+        self.register.discrepancy(terms, self.index)
     }
-    for index in failure + 1..terms.len() {
+}
+
+/// Berlekamp–Massey from its last change of length, where `last` fails, to the end of `terms`. `earlier` is the
+/// register before that, if there is one.
+pub fn finish(terms: &[Rational], last: &Failed, earlier: Option<&Failed>, watch: Watcher<'_>) -> Scaled {
+    let (mut register, length) = (Scaled(last.register.0.clone()), last.index + 1 - last.register.length());
+    register.0.resize(length + 1, IBig::ZERO);
+    let last_discrepancy = last.discrepancy(terms);
+    match earlier {
+        Some(earlier) => register.subtract(
+            &last_discrepancy / earlier.discrepancy(terms),
+            last.index - earlier.index,
+            &earlier.register,
+        ),
+        // At first B = 1, as if a term 1 had come before the sequence.
+        None => register.subtract(last_discrepancy.clone(), last.index + 1, &Scaled(vec![IBig::ONE])),
+    }
+    for index in last.index + 1..terms.len() {
         watch(Progress { stage: "solving", done: index as u64, total: Some(terms.len() as u64) });
         let discrepancy = register.discrepancy(terms, index);
         if !discrepancy.is_zero() {
-            register.subtract(discrepancy / &last_discrepancy, index - failure, last);
+            register.subtract(discrepancy / &last_discrepancy, index - last.index, &last.register);
             register.shrink();
         }
     }

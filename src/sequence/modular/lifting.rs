@@ -2,16 +2,15 @@
 
 use alloc::{boxed::Box, vec::Vec};
 
-use dashu_int::ops::{BitTest, DivRem, UnsignedAbs};
+use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
+use super::fraction::{CONVINCING_BITS, fraction};
 use super::{Progress, Watcher};
 use crate::faults::Rng;
 use crate::field::{Field, FiniteField, PrimeField};
 
-/// A quotient of so many bits seldom comes by chance. If one does, the exact check refuses what follows from it.
-const CONVINCING_BITS: usize = 48;
-
+/// A list of fractions, as far as it is known modulo primes.
 pub struct Images {
     fields: Vec<PrimeField>,
     /// For each prime, the whole list.
@@ -22,7 +21,8 @@ pub struct Images {
     modulus: UBig,
     /// The number of primes at which to try next.
     next_try: usize,
-    /// What is allowed for the probe being smaller than the list. It grows with each try that it passes.
+    /// How many bits a numerator may have beyond the probe's. If the probe is known and yet the list is not, this
+    /// was too small, so it doubles each time.
     spare_bits: usize,
 }
 
@@ -58,11 +58,15 @@ impl Images {
         // With the denominator known, about half of the primes give the rest.
         let bits = numerator.unsigned_abs().bit_len().max(denominator.bit_len()) + self.spare_bits;
         self.spare_bits = self.spare_bits.saturating_mul(2).min(self.modulus.bit_len());
-        let fields = &self.fields[..self.len().min(bits.div_ceil(30))];
+        self.numerators(&self.fields[..self.len().min(bits.div_ceil(30))], &denominator, watch)
+    }
+
+    /// The list times `denominator`, by Chinese remainders; and times any factor that the denominator turns out to lack.
+    fn numerators(&self, fields: &[PrimeField], denominator: &UBig, watch: Watcher<'_>) -> Option<Vec<IBig>> {
         let tree = Tree::new(fields);
         let factor_for = |field: &PrimeField| {
             let others = &tree.modulus / field.size();
-            field.div(&(&denominator % field.size()), &(others % field.size())).expect("the primes differ")
+            field.div(&(denominator % field.size()), &(others % field.size())).expect("the primes differ")
         };
         let mut factors = Vec::from_iter(fields.iter().map(factor_for));
 
@@ -83,28 +87,6 @@ impl Images {
         }
         Some(numerators)
     }
-}
-
-/// The a/b that is `residue` modulo `modulus`, if |a|·b is far below that.
-///
-/// Euclid's algorithm keeps r_i ≡ ±t_i · residue, and r_i·t_i·q_i is about the modulus: so it waits for a large q_i.
-fn fraction(residue: UBig, modulus: &UBig) -> Option<(IBig, UBig)> {
-    if residue.is_zero() {
-        return Some((IBig::ZERO, UBig::ONE));
-    }
-    let (mut dividend, mut remainder) = (modulus.clone(), residue);
-    let (mut earlier_cofactor, mut cofactor, mut is_negative) = (UBig::ZERO, UBig::ONE, false);
-    while !remainder.is_zero() {
-        if dividend.bit_len() > remainder.bit_len() + CONVINCING_BITS {
-            let magnitude = IBig::from(remainder);
-            return Some((if is_negative { -magnitude } else { magnitude }, cofactor));
-        }
-        let (quotient, rest) = dividend.div_rem(&remainder);
-        earlier_cofactor += quotient * &cofactor;
-        (dividend, remainder) = (remainder, rest);
-        (earlier_cofactor, cofactor, is_negative) = (cofactor, earlier_cofactor, !is_negative);
-    }
-    None
 }
 
 /// The product M of some primes, and those of its halves.

@@ -5,6 +5,7 @@
 //! give it. All else that the prime suggests is checked in integers, so an unlucky prime costs only time.
 
 mod exact;
+mod fraction;
 mod lifting;
 
 use alloc::{vec, vec::Vec};
@@ -14,7 +15,7 @@ use super::{Progress, SequenceError, normal_indices};
 use crate::Solver;
 use crate::field::{Field, PrimeField, Rational, Rationals, integers::is_prime};
 use crate::solver::{Register, half_gcd};
-use exact::Scaled;
+use exact::{Failed, Scaled};
 use lifting::Images;
 
 /// Up to this length, fractions are quicker than primes, however large the terms.
@@ -74,7 +75,7 @@ fn register_for(
     let mut before = Vec::new();
     for &length in lengths.iter().rev().take(2) {
         let Some(register) = find(length)? else { return Ok(None) };
-        before.push((register, generated_by(profile, length)));
+        before.push(Failed { register, index: generated_by(profile, length) });
     }
     Ok(Some(exact::finish(terms, &before[0], before.get(1), watch)))
 }
@@ -127,8 +128,16 @@ fn from_images(terms: &[Rational], watch: Watcher<'_>) -> Result<Scaled, Sequenc
     directly(terms)
 }
 
+/// One for each prime. But first, where the start of a long sequence has a short register, the guess that it lasts.
 fn likely_profiles(terms: &[Rational]) -> impl Iterator<Item = Vec<usize>> {
-    images_of(terms).map(|(field, residues)| half_gcd::solve(&field, &residues).1)
+    const START: usize = 512;
+    let profiles = |terms| images_of(terms).map(|(field, residues)| half_gcd::solve(&field, &residues).1);
+    let of_start = terms.get(..START).and_then(|start| profiles(start).next());
+    let guess = of_start.filter(|profile| profile[START - 1] < START / 4).map(|mut profile| {
+        profile.resize(terms.len(), profile[START - 1]);
+        profile
+    });
+    guess.into_iter().chain(profiles(terms))
 }
 
 /// The terms modulo each prime that divides no denominator.
