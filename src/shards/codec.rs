@@ -27,6 +27,7 @@ pub struct Codec<W: Element> {
     column_code: Recent<ColumnCode<W>>,
 }
 
+// Never inlined, its work is compiled once, and not again in each crate that has its own type of shard.
 impl<W: Element> Codec<W> {
     pub fn new(matrix: Arc<Matrix<W>>) -> Self {
         let solved = Solved::new(&matrix, Vec::new()).expect("the data determines the parity");
@@ -35,10 +36,12 @@ impl<W: Element> Codec<W> {
         Self { matrix, encoder, rebuilder, data_rebuilder, predictor, column_code }
     }
 
+    #[inline(never)]
     pub fn encode(&self, data: &[&[u8]], parity: &mut [&mut [u8]]) {
         self.encoder.interpolation.apply(data, &[], parity, Span { from: 0, to: 0, len: data[0].len() });
     }
 
+    #[inline(never)]
     pub fn update_parity(&self, shard: usize, old: &[u8], new: &[u8], parity: &mut [&mut [u8]]) {
         let solved = &self.encoder.solved;
         let share = solved.share(&[shard], &solved.checked, self.matrix.alphabet.layout);
@@ -56,6 +59,7 @@ impl<W: Element> Codec<W> {
     }
 
     /// Where the first stretch of `step` bytes starts in which the present shards contradict each other.
+    #[inline(never)]
     pub fn first_mismatch(
         &self,
         shards: &[&[u8]],
@@ -67,6 +71,7 @@ impl<W: Element> Codec<W> {
     }
 
     /// Rebuilds the missing data shards, and the missing parity too if asked.
+    #[inline(never)]
     pub fn rebuild(
         &self,
         shards: &mut [&mut [u8]],
@@ -89,6 +94,7 @@ impl<W: Element> Codec<W> {
         Ok(())
     }
 
+    #[inline(never)]
     pub fn repair(
         &self,
         shards: &mut [&mut [u8]],

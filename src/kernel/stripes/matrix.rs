@@ -55,7 +55,7 @@ impl StripeMatrix {
         inputs: usize,
         entry: impl Fn(usize, usize) -> W,
     ) -> Self {
-        debug_assert_eq!(W::BYTES, 1);
+        assert_eq!(W::BYTES, 1);
         let mut entries = Vec::with_capacity(outputs * inputs);
         (0..outputs).for_each(|j| entries.extend((0..inputs).map(|i| entry(j, i).index() as u8)));
         let entry = |j: usize, i: usize| entries[j * inputs + i];
