@@ -1,7 +1,9 @@
-//! Minimal polynomials of long random sequences.
+//! Minimal polynomials of long random sequences, and recurrences over Q.
+
+use std::process::Command;
 
 use keyeq::faults::Rng;
-use keyeq::field::{Field, FiniteField, PrimeField};
+use keyeq::field::{Field, FiniteField, PrimeField, Rational, Rationals};
 use keyeq::sequence::{Method, shortest_recurrence};
 
 use crate::peer;
@@ -18,6 +20,64 @@ pub fn compare(table: &mut Table) {
             recurrence(table, name, &PrimeField::new(p).unwrap(), len);
         }
     }
+    if table.is_last_pass && table.wants("over Q") {
+        over_q(table);
+    }
+}
+
+/// Whole runs, from text to text. The peer is the time that it takes only to read the terms.
+fn over_q(table: &mut Table) {
+    let (field, mut rng) = (&Rationals, Rng::new(1));
+    let mut random =
+        |len: usize, bound: u64| Vec::from_iter((0..len).map(|_| Rational::from(rng.below(bound) as i64)));
+    let (taps, mut recurrent) =
+        (Vec::from_iter(random(50, 9).iter().map(|tap| field.add(tap, &field.one()))), random(50, 1000));
+    while recurrent.len() < 10_000 {
+        recurrent.push(field.dot(&taps, &recurrent[recurrent.len() - 50..]));
+    }
+    for (name, terms, order) in [
+        ("300 terms below 1,000", random(300, 1000), 150),
+        ("3,000 terms below 1,000", random(3000, 1000), 1500),
+        ("3,001 terms below 1,000", random(3001, 1000), 1501),
+        ("3,000 terms below 10^9", random(3000, 1_000_000_000), 1500),
+        ("order 50 in 10,000 terms", recurrent, 50),
+    ] {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, terms.iter().map(|term| format!("{term}\n")).collect::<String>()).unwrap();
+        let run = |args: &[&str]| {
+            let mut output = Vec::new();
+            let command = || Command::new(env!("CARGO_BIN_EXE_keyeq"));
+            let seconds =
+                best_time(|| output = command().args(args).arg(file.path()).output().unwrap().stdout);
+            (String::from_utf8(output).unwrap(), seconds)
+        };
+        let ours = || {
+            let (answer, seconds) = run(&["seq", "recurrence"]);
+            (vec![u8::from(is_recurrence(&answer, &terms, order))], seconds)
+        };
+        let reading = || {
+            let (first, seconds) = run(&["seq", "term", "--index", "0"]);
+            (vec![u8::from(first.trim() == terms[0].to_string())], seconds)
+        };
+        table.compare(
+            Row { name: format!("over Q, {name}"), peer: "our reading", bytes: None },
+            &[1],
+            ours,
+            reading,
+        );
+    }
+}
+
+/// Modulo a prime that keyeq does not use.
+fn is_recurrence(answer: &str, terms: &[Rational], order: usize) -> bool {
+    let field = PrimeField::new((1 << 61) - 1).unwrap();
+    let residue = |text: &str| text.parse::<Rational>().unwrap().modulo(&field).unwrap();
+    // Numerator and denominator go apart, which spares their gcd.
+    let tap = |text: &str| text.split('/').map(residue).reduce(|a, b| field.div(&a, &b).unwrap()).unwrap();
+    let taps =
+        Vec::from_iter(answer.split_whitespace().skip(1).map(tap).collect::<Vec<_>>().into_iter().rev());
+    let residues = Vec::from_iter(terms.iter().map(|term| term.modulo(&field).unwrap()));
+    taps.len() == order && residues.windows(order + 1).all(|window| field.dot(&taps, window) == window[order])
 }
 
 fn recurrence(table: &mut Table, name: &str, field: &PrimeField, len: usize) {

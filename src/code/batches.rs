@@ -43,6 +43,7 @@ impl ReedSolomonDecoder<Gf256> {
     /// `each` gets every word's index and outcome, in order: just what [`decode`](Self::decode) gives for that word
     /// alone, so one that fails is untouched. Over GF(256), and unless Euclid or Mills is selected, 64 words go
     /// through the vector lanes together. The first such call allocates about 50 KiB, which the decoder keeps.
+    /// Later ones allocate only to sort `erasures`.
     ///
     /// ```
     /// let code = keyeq::ReedSolomon::new(12, 8)?;

@@ -9,8 +9,7 @@ use crate::{DecodeError, Solver};
 
 /// Decodes one word after another, or [many at once](Self::decode_words). Take one per thread.
 ///
-/// It allocates nothing per word, but for long words: those with more than 512 parity symbols, and in a prime field
-/// those with more than 32 where n × (n − k) is over 500,000.
+/// It allocates nothing per word, up to 512 parity symbols; in a prime field, up to 32. Longer products may.
 ///
 /// ```
 /// use keyeq::{ReedSolomon, Solver};

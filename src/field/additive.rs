@@ -26,7 +26,7 @@ pub struct Scratch {
     spectra: Vec<Chunk>,
     /// The values of the lower and of the upper rows of one segment of the product.
     product: Vec<Chunk>,
-    window: Vec<Chunk>,
+    sum: Vec<Chunk>,
 }
 
 impl Scratch {
@@ -38,7 +38,7 @@ impl Scratch {
             sliding: Sliding::with_room(long + short),
             spectra: rows(4 * (long + 2 * segment)),
             product: rows(4 * segment),
-            window: rows(long + 5 * segment),
+            sum: rows(long + 5 * segment),
         }
     }
 }
@@ -84,7 +84,7 @@ fn directly<W: Element>(
 ) {
     let chunks = |terms: usize| terms.div_ceil(CHUNK) * W::BYTES;
     for (pairs, sum) in job.sums.iter().zip(out) {
-        let rows = zeros(&mut scratch.window, chunks(job.window.len()));
+        let rows = zeros(&mut scratch.sum, chunks(job.window.len()));
         for &(i, j) in *pairs {
             let ([a, b], window) = cropped(job.left[i], job.right[j], &job.window);
             let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
@@ -137,6 +137,31 @@ impl<W: Element> Segmented<'_, W> {
         )
     }
 
+    /// The chunks that one segment's values take.
+    fn spectrum_len(&self) -> usize {
+        self.points() * W::BYTES
+    }
+
+    /// Evaluates every segment of every operand.
+    fn spectra<'s>(
+        &self,
+        multiplier: &Multiplier<W>,
+        transform: &Transform,
+        space: &'s mut Vec<Chunk>,
+    ) -> [Spectra<'s>; 2] {
+        let (job, [left_count, right_count], len) = (self.job, self.counts(), self.spectrum_len());
+        space.resize((job.left.len() * left_count + job.right.len() * right_count) * len, Chunk::ZERO);
+        let (left, right) = space.split_at_mut(job.left.len() * left_count * len);
+        [(job.left, left, left_count), (job.right, right, right_count)].map(|(operands, chunks, count)| {
+            for (index, spectrum) in chunks.chunks_mut(len).enumerate() {
+                let segment = operands[index / count].chunks(self.len).nth(index % count).unwrap_or_default();
+                multiplier.to_rows(segment, &mut spectrum[..len / 2]);
+                transform.evaluate(multiplier, spectrum, self.points() / 2);
+            }
+            Spectra { chunks, count, len }
+        })
+    }
+
     fn run(
         &self,
         multiplier: &Multiplier<W>,
@@ -144,55 +169,64 @@ impl<W: Element> Segmented<'_, W> {
         scratch: &mut Scratch,
         out: &mut [Vec<W>],
     ) {
-        let Scratch { sliding, spectra, product, window } = scratch;
-        let (job, counts, size) = (self.job, self.counts(), self.points() * W::BYTES);
-        spectra.resize((job.left.len() * counts[0] + job.right.len() * counts[1]) * size, Chunk::ZERO);
-        let (left, right) = spectra.split_at_mut(job.left.len() * counts[0] * size);
-        for (operands, spectra, count) in
-            [(job.left, &mut *left, counts[0]), (job.right, &mut *right, counts[1])]
-        {
-            for (index, spectrum) in spectra.chunks_mut(size).enumerate() {
-                let segment = operands[index / count].chunks(self.len).nth(index % count).unwrap_or_default();
-                multiplier.to_rows(segment, &mut spectrum[..size / 2]);
-                transform.evaluate(multiplier, spectrum, self.points() / 2);
-            }
-        }
-
-        let (diagonals, mut scalars) = (self.diagonals(), [W::default(); CHUNK]);
+        let (job, diagonals, len) = (self.job, self.diagonals(), self.spectrum_len());
+        let [left, right] = self.spectra(multiplier, transform, &mut scratch.spectra);
+        // The rows of a sum start at the first diagonal, so many terms before the window.
         let skipped = job.window.start - diagonals.start * self.len;
-        let chunks =
-            ((diagonals.len() + 2) * self.len).max(skipped + job.window.len()).div_ceil(CHUNK) * W::BYTES;
-        for (pairs, sum) in job.sums.iter().zip(out) {
-            let rows = zeros(window, chunks);
+        let terms = ((diagonals.len() + 2) * self.len).max(skipped + job.window.len());
+        for (pairs, out) in job.sums.iter().zip(out) {
+            let rows = zeros(&mut scratch.sum, terms.div_ceil(CHUNK) * W::BYTES);
             for diagonal in diagonals.clone() {
-                product.resize(2 * size, Chunk::ZERO);
-                let (lower, upper) = product.split_at_mut(size);
-                for point in (0..size).step_by(W::BYTES) {
-                    let mut value = [Chunk::ZERO; 4];
-                    let value = &mut value[..2 * W::BYTES];
-                    for &(i, j) in *pairs {
-                        for segment in self.left_segments(diagonal, counts) {
-                            multiplier
-                                .read_rows(&left[(i * counts[0] + segment) * size + point..], &mut scalars);
-                            sliding.set::<W>(
-                                &right[(j * counts[1] + diagonal - segment) * size + point..][..W::BYTES],
-                            );
-                            multiplier.add_product(value, 0, &scalars, sliding);
-                        }
+                let (lower, upper) = zeros(&mut scratch.product, 2 * len).split_at_mut(len);
+                for &(i, j) in *pairs {
+                    for segment in self.left_segments(diagonal, [left.count, right.count]) {
+                        let factors = [left.of(i, segment), right.of(j, diagonal - segment)];
+                        add_pointwise(multiplier, &mut scratch.sliding, [lower, upper], factors);
                     }
-                    lower[point..][..W::BYTES].copy_from_slice(&value[..W::BYTES]);
-                    upper[point..][..W::BYTES].copy_from_slice(&value[W::BYTES..]);
                 }
-                let start = (diagonal - diagonals.start) * size / 2;
+                let start = (diagonal - diagonals.start) * len / 2;
                 for (values, shift) in [(lower, 0), (upper, W::BYTES)] {
                     transform.interpolate(multiplier, values);
-                    multiplier.add_rows(&mut rows[start + shift..][..size], values);
+                    multiplier.add_rows(&mut rows[start + shift..][..len], values);
                 }
             }
             // Rows are read whole, so a few terms before the window come along.
-            sum.resize(skipped % CHUNK + job.window.len(), W::default());
-            multiplier.read_rows(&rows[skipped / CHUNK * W::BYTES..], sum);
-            sum.drain(..skipped % CHUNK);
+            out.resize(skipped % CHUNK + job.window.len(), W::default());
+            multiplier.read_rows(&rows[skipped / CHUNK * W::BYTES..], out);
+            out.drain(..skipped % CHUNK);
         }
+    }
+}
+
+/// For each operand on one side, the values of `count` segments, which take `len` chunks each.
+struct Spectra<'a> {
+    chunks: &'a [Chunk],
+    count: usize,
+    len: usize,
+}
+
+impl Spectra<'_> {
+    fn of(&self, operand: usize, segment: usize) -> &[Chunk] {
+        &self.chunks[(operand * self.count + segment) * self.len..][..self.len]
+    }
+}
+
+/// At each point, adds the product of two rows to a `lower` row and an `upper` one.
+fn add_pointwise<W: Element>(
+    multiplier: &Multiplier<W>,
+    sliding: &mut Sliding,
+    [lower, upper]: [&mut [Chunk]; 2],
+    [left, right]: [&[Chunk]; 2],
+) {
+    let (mut scalars, mut both) = ([W::default(); CHUNK], [Chunk::ZERO; 4]);
+    let both = &mut both[..2 * W::BYTES];
+    for row in (0..left.len()).step_by(W::BYTES).map(|start| start..start + W::BYTES) {
+        multiplier.read_rows(&left[row.clone()], &mut scalars);
+        sliding.set::<W>(&right[row.clone()]);
+        both[..W::BYTES].copy_from_slice(&lower[row.clone()]);
+        both[W::BYTES..].copy_from_slice(&upper[row.clone()]);
+        multiplier.add_product(both, 0, &scalars, sliding);
+        lower[row.clone()].copy_from_slice(&both[..W::BYTES]);
+        upper[row].copy_from_slice(&both[W::BYTES..]);
     }
 }

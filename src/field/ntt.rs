@@ -21,9 +21,8 @@ pub(super) fn products(
     let shorter = left.min(right);
     // Term by term, the work is the long side times this. A transform's grows with the long side's logarithm.
     let thickness = shorter.min(job.window.len());
-    let is_lopsided = left.max(right) > 8 * thickness;
-    let least_thickness = |primes: usize| if is_lopsided { 1 + 32 * primes } else { 0 };
-    if shorter < 8 || thickness < least_thickness(1) {
+    let least_per_prime = if left.max(right) > 8 * thickness { 128 } else { 32 };
+    if thickness <= least_per_prime {
         return None;
     }
     // Products wrap around, but only onto coefficients below the window.
@@ -38,7 +37,7 @@ pub(super) fn products(
     let bits = 2 * (p.ilog2() + 1) + terms.ilog2() + 1;
     let count =
         (1..=PRIMES.len()).find(|&count| PRIMES[..count].iter().map(|q| q.ilog2()).sum::<u32>() >= bits)?;
-    if shorter < 16 * count || thickness < least_thickness(count) || size > MAX_SIZE {
+    if thickness <= least_per_prime * count / 2 || size > MAX_SIZE {
         return None;
     }
     // Garner: the integer is Σ digit_i · q_0⋯q_(i−1), each digit found modulo the next prime.

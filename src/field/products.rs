@@ -83,7 +83,11 @@ fn add_window<F: Field>(field: &F, sum: &mut [F::Elem], first: usize, a: &[F::El
     let digits = Coefficients(field);
     let ([a, b], window) = cropped(a, b, &(first..first + sum.len()));
     let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
-    if short.len().min(sum.len()) <= digits.threshold() {
+    // Against a far longer operand, the direct product's loops are long, and it stays ahead for longer.
+    let thickness = short.len().min(sum.len());
+    if thickness <= digits.threshold()
+        || (thickness <= 256 && long.len() > 8 * thickness && !core::mem::needs_drop::<F::Elem>())
+    {
         for (power, scalar) in short.iter().enumerate().filter(|(_, scalar)| !field.is_zero(scalar)) {
             let source = long.get(window.start.saturating_sub(power)..).unwrap_or_default();
             field.mul_add(&mut sum[power.saturating_sub(window.start)..], scalar, source);
@@ -107,7 +111,7 @@ impl<F: Field> Digits for Coefficients<'_, F> {
 
     /// Narrow elements have a vector `mul_add`, which keeps the direct product ahead for longer.
     fn threshold(&self) -> usize {
-        if size_of::<F::Elem>() <= 2 { 512 } else { 32 }
+        if size_of::<F::Elem>() <= 2 { 520 } else { 32 }
     }
 
     fn zero(&self) -> F::Elem {

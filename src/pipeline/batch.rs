@@ -5,9 +5,10 @@
 //! come here.
 
 use alloc::{boxed::Box, vec, vec::Vec};
+use core::ops::Range;
 
 use super::{Erratum, Grs, Settings, Workspace};
-use crate::field::{Field, Gf256, geometric, ratio};
+use crate::field::{Field, Gf256, ratio};
 use crate::kernel::lanes::{LaneField, find_zeros, into_lanes, out_of_lanes, span_of_words};
 use crate::kernel::{Block, CHUNK, Chunk, GROUP, Multiplier, Transform};
 use crate::solver::lanes;
@@ -21,23 +22,46 @@ pub(crate) struct Batch {
     lane_field: LaneField,
     /// What takes a symbol as it is sent to its element, where they differ.
     to_element: Option<Block>,
-    /// 1/X_i; and by the lane field's names, 1/X_i and 1/u_i.
+    /// 1/X_i.
     inverse_locators: Vec<u8>,
-    lane_inverses: [[u8; 256]; 2],
+    /// 1/X_i and 1/u_i, by the lane field's names.
+    lane_points: [u8; 256],
+    lane_weights: [u8; 256],
     /// For words too few to fill the lanes.
     padded: Vec<u8>,
     /// A row for each element of the field: the power sums, of which the syndromes are the first; then Λ's values.
     rows: Box<[Chunk; 256]>,
     /// For the solver.
     spare: Vec<Chunk>,
-    /// Ω, Λ, t error values and their t positions.
+    layout: Layout,
     results: Vec<Chunk>,
-    /// Those, or else the syndromes, word by word.
+    /// The results, or else the syndromes, word by word.
     records: Vec<[u8; GROUP]>,
     record_len: usize,
     is_damaged: Chunk,
     /// `None` if the damaged words are too few to be solved in their lanes.
     solved: Option<Solved>,
+}
+
+/// Where each result lies among the rows, and so in a word's record.
+#[derive(Debug)]
+struct Layout {
+    evaluator: Range<usize>,
+    locator: Range<usize>,
+    values: Range<usize>,
+    positions: Range<usize>,
+}
+
+impl Layout {
+    fn new(syndrome_count: usize) -> Self {
+        let (radius, mut end) = (syndrome_count / 2, 0);
+        let [evaluator, locator, values, positions] =
+            [syndrome_count, radius + 1, radius, radius].map(|len| {
+                end += len;
+                end - len..end
+            });
+        Self { evaluator, locator, values, positions }
+    }
 }
 
 #[derive(Debug)]
@@ -59,18 +83,16 @@ impl Batch {
     /// For a code that it [pays](Self::pays) for. `to_element` is linear.
     pub fn new(code: &Grs<Gf256>, to_element: Option<&dyn Fn(u8) -> u8>) -> Self {
         let (field, count) = (&code.field, code.syndrome_count);
-        let is_root = |x: &u8| [8, 4, 3, 1, 0].iter().fold(0, |sum, &power| sum ^ field.pow(x, power)) == 0;
-        let root = (2..=255).find(is_root).expect("every field of 256 elements has the roots of 0x11b");
-        let mut root_powers = [0; 8];
-        root_powers.iter_mut().zip(geometric(field, 1, root)).for_each(|(to, power)| *to = power);
-        let lane_field = LaneField::new(field.backend(), root_powers, |x| ratio(field, &1, &x));
-        let inverse =
-            |element: Option<&u8>| element.map_or(0, |element| lane_field.name_of(ratio(field, &1, element)));
-        let result_rows = (count + 3 * (count / 2) + 1).next_multiple_of(GROUP);
+        let (lane_field, layout) = (lane_field(field), Layout::new(count));
+        let inverses = |list: &[u8]| {
+            core::array::from_fn(|i| list.get(i).map_or(0, |x| lane_field.name_of(ratio(field, &1, x))))
+        };
+        let result_rows = layout.positions.end.next_multiple_of(GROUP);
         Self {
-            lane_inverses: [&code.locators, &code.multipliers]
-                .map(|list| core::array::from_fn(|i| inverse(list.get(i)))),
+            lane_points: inverses(&code.locators),
+            lane_weights: inverses(&code.multipliers),
             lane_field,
+            layout,
             to_element: to_element.map(|map| Block::of_linear_map(field.backend(), |bit| map(1 << bit))),
             inverse_locators: (0..code.len()).map(|position| code.inverse_locator(position)).collect(),
             padded: Vec::with_capacity(span_of_words(code.len()) + code.len()),
@@ -143,9 +165,9 @@ impl Batch {
     fn solve(&mut self, code: &Grs<Gf256>) -> Solved {
         let (lane_field, backend) = (&self.lane_field, code.field.backend());
         let (count, radius) = (code.syndrome_count, code.syndrome_count / 2);
-        let (evaluator, rest) = self.results.split_at_mut(count);
-        let (locator, rest) = rest.split_at_mut(radius + 1);
-        let (values, positions) = rest.split_at_mut(radius);
+        let Layout { evaluator, locator, values, positions } = &self.layout;
+        let parts = self.results.get_disjoint_mut([evaluator, locator, values, positions].map(Range::clone));
+        let [evaluator, locator, values, positions] = parts.expect("they follow one another");
 
         let syndromes = &mut self.rows[..count];
         lane_field.enter(syndromes);
@@ -163,7 +185,12 @@ impl Batch {
         let root_counts = find_zeros(backend, at_each_element, &self.inverse_locators, positions);
 
         // In characteristic 2, x·Λ′ is the odd part of Λ.
-        lane_field.ratios([&evaluator[..longest], locator], self.lane_inverses.each_ref(), positions, values);
+        lane_field.ratios(
+            [&evaluator[..longest], locator],
+            [&self.lane_points, &self.lane_weights],
+            positions,
+            values,
+        );
         [evaluator, locator, &mut values[..longest]].into_iter().for_each(|rows| lane_field.leave(rows));
         Solved { lengths, root_counts }
     }
@@ -184,8 +211,7 @@ impl Batch {
         space: &mut Workspace<u8>,
     ) -> Result<(), Uncorrectable> {
         let (count, radius) = (code.syndrome_count, code.syndrome_count / 2);
-        let (lane, record) =
-            (lane % Self::LEN, &self.records.as_flattened()[lane * self.record_len..][..self.record_len]);
+        let record = &self.records.as_flattened()[lane * self.record_len..][..self.record_len];
         space.shortening = 0;
         space.erasures.clear();
         let Some(Solved { lengths, root_counts }) = &self.solved else {
@@ -198,9 +224,10 @@ impl Batch {
         }
         settings.check_limit(space.length)?;
 
-        let (evaluator, rest) = record.split_at(count);
-        let (locator, rest) = rest.split_at(radius + 1);
-        let (values, positions) = (rest, &rest[radius..][..root_counts.0[lane].into()]);
+        let part = |range: &Range<usize>| &record[range.clone()];
+        let (evaluator, locator, values) =
+            (part(&self.layout.evaluator), part(&self.layout.locator), part(&self.layout.values));
+        let positions = &part(&self.layout.positions)[..root_counts.0[lane].into()];
         space.roots.clear();
         space.roots.extend(positions.iter().map(|&position| usize::from(position)));
         space.errata.clear();
@@ -217,6 +244,15 @@ impl Batch {
         }
         space.accept_with(code, locator, evaluator)
     }
+}
+
+/// The lane field's x is any root here of its polynomial, 0x11b.
+fn lane_field(field: &Gf256) -> LaneField {
+    const EXPONENTS: [u64; 5] = [8, 4, 3, 1, 0];
+    let is_root = |x: &u8| EXPONENTS.iter().fold(0, |sum, &exponent| sum ^ field.pow(x, exponent)) == 0;
+    let root = (2..=255).find(is_root).expect("every field of 256 elements has those roots");
+    let root_powers = core::array::from_fn(|exponent| field.pow(&root, exponent as u64));
+    LaneField::new(field.backend(), root_powers, |x| ratio(field, &1, &x))
 }
 
 fn vector_tables(code: &Grs<Gf256>) -> (&Multiplier<u8>, &Transform) {

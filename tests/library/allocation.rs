@@ -13,6 +13,7 @@ fn a_decoder_allocates_nothing_per_word() {
         "rs:m=16,n=4096,k=3584",
         "rs:m=16,n=20000,k=19990",
         "bch:m=16,t=200,k=999",
+        "rs:p=65537,n=20000,k=19968",
         "pdf417:n=50,k=30",
         "bch:m=13,t=8,k=4096",
         "bch:m=12,t=60,k=99",

@@ -314,3 +314,38 @@ fn one_code_rebuilds_one_loss_after_another() {
     check(&code);
     check(&code.with_backend(Backend::scalar()));
 }
+
+/// By default these columns go through the lanes, and with Mills one by one.
+#[test]
+fn scattered_damage_is_reported_alike_in_batches() {
+    let mut rng = Rng::new(17);
+    for &format in ShardFormat::ALL {
+        for (data, parity) in [(10, 6), (233, 23), (200, 16)] {
+            let Ok(code) = ShardCode::in_format(format, data, parity) else { continue };
+            let mut sent: Shards = (0..data + parity).map(|_| bytes(&mut rng, 640)).collect();
+            code.encode(&mut sent).unwrap();
+            // Shard 0 often has the zero locator. The last of the columns may be beyond repair.
+            for last_errors in [1, parity] {
+                let mut damaged = sent.clone();
+                for column in (0..640).step_by(2) {
+                    let errors =
+                        if column == 638 { last_errors } else { 1 + column / 2 % ((parity - 1) / 2) };
+                    let mut bad = pick(&mut rng, errors, data);
+                    bad[0] *= usize::from(column % 5 != 0 || bad.contains(&0));
+                    spoil(&mut damaged, &bad, column..column + 1, &mut rng);
+                }
+                let code = code.clone().with_joint_decoding(false);
+                let [together, alone] = [code.clone(), code.with_solver(Solver::Mills)].map(|code| {
+                    let mut shards = damaged.clone();
+                    (code.repair(&mut shards, &[data]), shards)
+                });
+                assert!(together == alone, "{format} {data}+{parity}");
+                assert!(
+                    last_errors > 1 || together.0.is_err() || together.1 == sent,
+                    "{format} {data}+{parity}"
+                );
+                assert!(last_errors > 1 || format != ShardFormat::Vandermonde || together.0.is_ok());
+            }
+        }
+    }
+}

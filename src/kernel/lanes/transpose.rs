@@ -25,6 +25,12 @@ fn transpose_blocks<S: Unit>(simd: S, mut rows: [S::Wide; GROUP]) -> [S::Wide; G
     rows
 }
 
+#[cfg(feature = "simd")]
+#[inline(always)]
+fn squares_in_vector<S: Unit>(_: S) -> usize {
+    S::Wide::LEN / GROUP
+}
+
 /// The bytes that [`into_lanes`] reads, for words that start `stride` apart.
 pub fn span_of_words(stride: usize) -> usize {
     (CHUNK - 1) * stride + GROUP
@@ -36,12 +42,12 @@ pub fn into_lanes(backend: Backend, words: &[u8], stride: usize, rows: &mut [Chu
         let mut squares = [load_wide(simd, &Chunk::ZERO.0, 0); GROUP];
         // Of one length, so that one check of bounds serves them all.
         let mut starts = [words; 4];
-        for (square, start) in starts[..4 / parts(simd)].iter_mut().enumerate() {
-            *start = &words[(part * CHUNK / 2 + square * GROUP) * stride..][..(GROUP - 1) * stride + GROUP];
+        for (square, start) in starts[..squares_in_vector(simd)].iter_mut().enumerate() {
+            *start = &words[(part * squares_in_vector(simd) + square) * GROUP * stride..][..(GROUP - 1) * stride + GROUP];
         }
         for (word, vector) in squares.iter_mut().enumerate() {
             let mut blocks = [u8x16::splat(simd, 0); 4];
-            for (block, start) in blocks[..4 / parts(simd)].iter_mut().zip(starts) {
+            for (block, start) in blocks[..squares_in_vector(simd)].iter_mut().zip(starts) {
                 *block = u8x16::from_slice(simd, &start[word * stride..][..GROUP]);
             }
             *vector = Vector::from_blocks(blocks);
@@ -63,8 +69,8 @@ pub fn out_of_lanes(backend: Backend, rows: &[Chunk], words: &mut [[u8; GROUP]])
                 *vector = load_wide(simd, row, part);
             }
             for (word, vector) in transpose_blocks(simd, squares).iter().enumerate() {
-                for (square, block) in vector.to_blocks()[..4 / parts(simd)].iter().enumerate() {
-                    block.store_slice(&mut words[(part * CHUNK / 2 + square * GROUP + word) * groups]);
+                for (square, block) in vector.to_blocks()[..squares_in_vector(simd)].iter().enumerate() {
+                    block.store_slice(&mut words[((part * squares_in_vector(simd) + square) * GROUP + word) * groups]);
                 }
             }
         });

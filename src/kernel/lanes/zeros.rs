@@ -25,23 +25,25 @@ pub fn find_zeros(backend: Backend, rows: &[Chunk; 256], places: &[u8], found: &
                 *byte = load_wide(simd, &rows[usize::from(place)].0, part).simd_eq(0).select(doubled + 1, doubled);
             }
         }
-        // Each pass finds the first byte that has bits left, unless the one in hand still has.
-        let (mut count, mut bits, mut start, mut next) = (zero, zero, zero, zero);
+        // Each lane has in hand the `bits` that are left of its byte number `held`. A lane with none takes its next
+        // byte that has any; the others ask for byte 255, which there never is.
+        let (mut count, mut bits, mut held, mut next) = (zero, zero, zero, zero);
         for found in &mut *found {
             let wanted = bits.simd_eq(0).select(next, zero + 255);
             let mut index = zero + bytes.len() as u8;
             for byte in bytes.iter().rev() {
                 index -= 1;
                 let is_taken = index.simd_ge(wanted) & !byte.simd_eq(0);
-                (bits, start) = (is_taken.select(*byte, bits), is_taken.select(index, start));
+                (bits, held) = (is_taken.select(*byte, bits), is_taken.select(index, held));
             }
+            // Each mask has the bits whose own index has that weight in it.
             let lowest = bits & (zero - bits);
-            let mut place = start << 3;
+            let mut place = held << 3;
             for (mask, weight) in [(0xaa_u8, 1_u8), (0xcc, 2), (0xf0, 4)] {
                 place = (lowest & mask).simd_eq(0).select(place, place + weight);
             }
             put(simd, place, found, part);
-            (count, bits, next) = (bits.simd_eq(0).select(count, count + 1), bits ^ lowest, start + 1);
+            (count, bits, next) = (bits.simd_eq(0).select(count, count + 1), bits ^ lowest, held + 1);
         }
         put(simd, count, out, part);
     });

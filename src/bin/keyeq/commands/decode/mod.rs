@@ -7,6 +7,7 @@ mod tally;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
+use keyeq::AnyCode;
 use keyeq::code::TextFormat;
 
 use crate::plumbing::input::Input;
@@ -108,10 +109,13 @@ impl Args {
         let weight = block_len * if self.erasures.is_some() { 8 } else { 1 }
             + if report.is_some() { 16 * self.words.code.syndrome_count() + 32 } else { 0 };
         let mut len = 0;
-        batches::for_each_piece(&mut input, block_len, weight, decode, |(part, kept, result), piece| {
+        let collect = |(part, kept, result): (Tally, usize, Result<()>), piece: &[u8]| {
             len += piece.len() as u64;
             output.write(&piece[..kept])?;
             tally.merge(part, report.as_deref_mut()).and(result)
+        };
+        with_room_for_decoders(&self.words.code, || {
+            batches::for_each_piece(&mut input, block_len, weight, decode, collect)
         })?;
         erasures.check_below(len, &name)
     }
@@ -140,6 +144,19 @@ impl Args {
             }))
         })
     }
+}
+
+/// Runs `work` on no more threads than have room for a decoder each. Only long words have to go on fewer.
+fn with_room_for_decoders(code: &AnyCode, work: impl FnOnce() -> Result<()> + Send) -> Result<()> {
+    const ROOM: usize = 32 << 20;
+    // As measured. An element of a prime field is four times as wide.
+    let width = if code.alphabet_size().is_power_of_two() { 1 } else { 4 };
+    let decoder_len = width * (40 * code.word_len() + 160 * code.syndrome_count());
+    let threads = (ROOM / decoder_len).max(1);
+    if threads >= rayon::current_num_threads() {
+        return work();
+    }
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build()?.install(work)
 }
 
 /// Takes the last `dropped` bytes out of each block, and returns the length that is left.
