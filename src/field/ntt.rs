@@ -21,7 +21,7 @@ pub(super) fn products(
     let shorter = left.min(right);
     // Term by term, the work is the long side times this. A transform's grows with the long side's logarithm.
     let thickness = shorter.min(job.window.len());
-    let least_per_prime = if left.max(right) > 8 * thickness { 128 } else { 32 };
+    let least_per_prime = if left.max(right) > 8 * thickness { 64 } else { 32 };
     if thickness <= least_per_prime {
         return None;
     }

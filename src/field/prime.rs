@@ -116,7 +116,7 @@ impl Field for PrimeField {
     fn mul_add(&self, sum: &mut [u64], scalar: &u64, source: &[u64]) {
         let p = self.p;
         if p >> 31 == 0 {
-            let backend = if source.len().min(sum.len()) < 32 { Backend::scalar() } else { Backend::best() };
+            let backend = if source.len().min(sum.len()) < 8 { Backend::scalar() } else { Backend::best() };
             return mul_add_modulo(backend, p as u32, sum, *scalar as u32, source);
         }
         if p >> 63 != 0 {

@@ -71,7 +71,11 @@ impl<W: Word> Multiplier<W> {
         } else if lanes > max_row_lanes(W::BYTES) {
             Err(task)
         } else if const { W::BYTES == 1 } {
-            if lanes <= 4 * LANES { run_in!(4) } else { run_in!(8) }
+            match lanes.div_ceil(LANES) {
+                2 => run_in!(2),
+                3 | 4 => run_in!(4),
+                _ => run_in!(8),
+            }
         } else if lanes <= 3 * LANES {
             run_in!(3)
         } else {
