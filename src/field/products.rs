@@ -26,7 +26,11 @@ pub struct Plans {
 impl Plans {
     /// With room for products over GF(2^m) of `short` terms by `long` ones, or for as many coefficients of a longer one.
     pub(crate) fn with_room(short: usize, long: usize) -> Self {
-        Self { additive: additive::Scratch::with_room(short, long), ..Self::default() }
+        Self {
+            #[cfg(feature = "ntt")]
+            by_prime: alloc::collections::BTreeMap::new(),
+            additive: additive::Scratch::with_room(short, long),
+        }
     }
 }
 
