@@ -82,6 +82,7 @@ impl<E: Copy + PartialEq> Workspace<E> {
         let tabled = if code.power_rows.is_some() { code.len().next_multiple_of(2 * LANES) } else { 0 };
         let rows_in_registers = code.power_rows.as_ref().and_then(Table::packed).is_some()
             && count < max_row_lanes(size_of::<E>());
+        let needs_pool = !rows_in_registers && count <= long_key_equation::MAX_SHORT;
         Self {
             shortening: 0,
             erasures: Vec::with_capacity(2 * count + 2),
@@ -94,7 +95,7 @@ impl<E: Copy + PartialEq> Workspace<E> {
             values: [(); 2].map(|()| vec![code.field.zero(); tabled]),
             roots: Vec::with_capacity(count + 1),
             errata: Vec::with_capacity(count + 1),
-            pool: if rows_in_registers { RowPool::empty() } else { RowPool::for_len(count) },
+            pool: if needs_pool { RowPool::for_len(count) } else { RowPool::empty() },
             products: if code.hankels.is_some() {
                 HankelSpace::with_room(count + 1, code.len())
             } else {

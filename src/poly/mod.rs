@@ -11,7 +11,7 @@
 
 use alloc::{vec, vec::Vec};
 
-use crate::field::{Field, Plans, Products};
+use crate::field::{Field, Plans, product};
 
 /// A polynomial, without leading zeros.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -76,9 +76,7 @@ impl<E: Clone> Poly<E> {
     #[must_use]
     pub fn mul<F: Field<Elem = E>>(&self, field: &F, other: &Self) -> Self {
         let window = 0..self.0.len() + other.0.len();
-        let job = Products { left: &[&self.0], right: &[&other.0], sums: &[&[(0, 0)]], window };
-        let [product] = job.run(field, &mut Plans::default());
-        Self::new(field, product)
+        Self::new(field, product(field, &mut Plans::default(), [&self.0, &other.0], window))
     }
 
     /// Quotient and remainder; `None` if `divisor` is zero.

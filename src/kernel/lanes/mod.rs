@@ -13,19 +13,14 @@ pub(super) mod transpose;
 mod zeros;
 
 #[cfg(feature = "simd")]
-use fearless_simd::prelude::*;
-
-#[cfg(feature = "simd")]
-use super::{CHUNK, Chunk, cpu::instruction_sets::Unit, multiply::vector::store_wide};
+use super::{
+    Chunk,
+    cpu::instruction_sets::Unit,
+    multiply::vector::{parts, store_wide},
+};
 pub use arithmetic::LaneField;
 pub use transpose::{into_lanes, out_of_lanes, span_of_words};
 pub use zeros::find_zeros;
-
-#[cfg(feature = "simd")]
-#[inline(always)]
-fn parts<S: Unit>(_: S) -> usize {
-    CHUNK / S::Wide::LEN
-}
 
 /// `value` goes to the place that `load_wide` would read.
 #[cfg(feature = "simd")]

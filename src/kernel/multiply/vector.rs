@@ -6,7 +6,7 @@ use fearless_simd::{prelude::*, u8x16, u8x32, u8x64};
 
 use super::Tables;
 use crate::kernel::cpu::instruction_sets::{Unit, Vector};
-use crate::kernel::{Block, LANES, Multiplier, Word};
+use crate::kernel::{Block, CHUNK, LANES, Multiplier, Word};
 
 /// The low and the high bytes of 32 words. For bytes the second is unused, and compiles away.
 pub type Planes<S> = [u8x32<S>; 2];
@@ -28,8 +28,20 @@ impl Tables<'_> {
         output: usize,
         input: usize,
     ) -> ByteMap<u8x32<S>> {
+        self.map_across(simd, scalar, output, input)
+    }
+
+    /// That map, across a vector of any width.
+    #[inline(always)]
+    fn map_across<S: Unit, V: Vector<S>, W: Word>(
+        self,
+        simd: S,
+        scalar: W,
+        output: usize,
+        input: usize,
+    ) -> ByteMap<V> {
         let [first, second] = self.parts(scalar, output, input);
-        let (first, second) = (ByteMap::<u8x32<S>>::new(simd, first), ByteMap::<u8x32<S>>::new(simd, second));
+        let (first, second) = (ByteMap::<V>::new(simd, first), ByteMap::<V>::new(simd, second));
         if W::BYTES == 1 {
             first
         } else {
@@ -104,15 +116,9 @@ pub(in crate::kernel) struct Factor<S: Unit, W>([[ByteMap<S::Wide>; 2]; 2], Phan
 impl<S: Unit, W: Word> Factor<S, W> {
     #[inline(always)]
     pub fn new(simd: S, tables: Tables<'_>, scalar: W) -> Self {
-        let mut maps = [[ByteMap::<S::Wide>::new(simd, tables.parts(scalar, 0, 0)[0]); 2]; 2];
-        if W::BYTES == 2 {
-            for part in 0..4 {
-                let [first, second] = tables.parts(scalar, part / 2, part % 2);
-                let (first, second) =
-                    (ByteMap::<S::Wide>::new(simd, first), ByteMap::<S::Wide>::new(simd, second));
-                maps[part / 2][part % 2] =
-                    ByteMap { low: first.low ^ second.low, high: first.high ^ second.high };
-            }
+        let mut maps = [[tables.map_across(simd, scalar, 0, 0); 2]; 2];
+        for part in 1..W::BYTES * W::BYTES {
+            maps[part / 2][part % 2] = tables.map_across(simd, scalar, part / 2, part % 2);
         }
         Self(maps, PhantomData)
     }
@@ -154,6 +160,12 @@ pub(in crate::kernel) fn look_up<S: Unit>(table: u8x32<S>, entries: u8x32<S>) ->
 #[inline(always)]
 pub(in crate::kernel) fn load<S: Unit>(simd: S, block: &Block) -> u8x32<S> {
     u8x32::from_slice(simd, &block.0)
+}
+
+/// The wide vectors in a chunk.
+#[inline(always)]
+pub(in crate::kernel) fn parts<S: Unit>(_: S) -> usize {
+    CHUNK / S::Wide::LEN
 }
 
 /// The wide vector with this index in `bytes`.

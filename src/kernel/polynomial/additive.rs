@@ -10,14 +10,13 @@ use alloc::vec::Vec;
 #[cfg(feature = "simd")]
 use fearless_simd::prelude::*;
 
+use crate::kernel::{Chunk, Multiplier, Word};
 #[cfg(feature = "simd")]
 use crate::kernel::{
-    CHUNK,
     cpu::instruction_sets::Unit,
     multiply::Tables,
-    multiply::vector::{Factor, load_wide, store_wide},
+    multiply::vector::{Factor, load_wide, parts, store_wide},
 };
-use crate::kernel::{Chunk, Multiplier, Word};
 
 /// One field's constants, for up to 2^`divisions.len()` points. Elements are widened to 16 bits.
 #[derive(Debug)]
@@ -167,7 +166,7 @@ fn layers<S: Unit, W: Word, const RUNS: usize, const FORWARD: bool, const SWAPPE
         let middle = Factor::new(simd, tables, W::from_index(twiddles[RUNS / 2 * run].into()));
         let right = Factor::new(simd, tables, W::from_index(twiddles[(RUNS - 1) * run].into()));
         for row in 0..run {
-            for part in 0..CHUNK / S::Wide::LEN {
+            for part in 0..parts(simd) {
                 let mut values = [[S::Wide::splat(simd, 0); 2]; 4];
                 for (index, value) in values[..RUNS].iter_mut().enumerate() {
                     *value = load::<S, W>(simd, &block[index * run_len + row * W::BYTES..], part);
@@ -219,7 +218,7 @@ fn change_basis<S: Unit, W: Word>(
                 let (sums, terms) =
                     if direction == Direction::Transposed { (upper, lower) } else { (lower, upper) };
                 for (sum, term) in sums.chunks_exact_mut(W::BYTES).zip(terms.chunks_exact(W::BYTES)) {
-                    for part in 0..CHUNK / S::Wide::LEN {
+                    for part in 0..parts(simd) {
                         let total =
                             factor.mul_add(load::<S, W>(simd, sum, part), load::<S, W>(simd, term, part));
                         store::<S, W>(total, sum, part);
@@ -238,7 +237,7 @@ fn change_basis<S: Unit, W: Word>(
 fn scale<S: Unit, W: Word>(simd: S, tables: Tables<'_>, scales: &[u16], rows: &mut [Chunk]) {
     for (row, &scale) in rows.chunks_exact_mut(W::BYTES).zip(scales) {
         let factor = Factor::new(simd, tables, W::from_index(scale.into()));
-        for part in 0..CHUNK / S::Wide::LEN {
+        for part in 0..parts(simd) {
             store::<S, W>(
                 factor.mul_add([S::Wide::splat(simd, 0); 2], load::<S, W>(simd, row, part)),
                 row,

@@ -10,7 +10,7 @@ use crate::kernel::{CHUNK, Chunk, LANES, Multiplier, Word};
 use crate::kernel::{
     cpu::instruction_sets::Unit,
     multiply::Tables,
-    multiply::vector::{Factor, load_wide, load_words, store_wide, store_words},
+    multiply::vector::{Factor, load_wide, load_words, parts, store_wide, store_words},
 };
 
 /// The zeros at each end of a [`Sliding`]: as many as the widest tile has terms.
@@ -84,24 +84,18 @@ impl<W: Word> Multiplier<W> {
         vectorize!(self.backend, simd => {
             let (tables, mut rows, mut first) = (Tables::of(self), rows, first);
             while !rows.is_empty() {
-                let left = rows.len() / W::BYTES * vectors_in_row(simd);
+                let left = rows.len() / W::BYTES * parts(simd);
                 let vectors = match left {
                     4.. => add_tile::<_, W, 4>(simd, tables, rows, first, scalars, sliding),
-                    3 if vectors_in_row(simd) == 1 => add_tile::<_, W, 3>(simd, tables, rows, first, scalars, sliding),
+                    3 if parts(simd) == 1 => add_tile::<_, W, 3>(simd, tables, rows, first, scalars, sliding),
                     2.. => add_tile::<_, W, 2>(simd, tables, rows, first, scalars, sliding),
                     _ => add_tile::<_, W, 1>(simd, tables, rows, first, scalars, sliding),
                 };
-                let done = vectors / vectors_in_row(simd);
+                let done = vectors / parts(simd);
                 (rows, first) = (&mut rows[done * W::BYTES..], first + done * CHUNK);
             }
         }, else ())
     }
-}
-
-#[cfg(feature = "simd")]
-#[inline(always)]
-fn vectors_in_row<S: Unit>(_: S) -> usize {
-    CHUNK / S::Wide::LEN
 }
 
 /// [`Multiplier::add_product`] on the first `VECTORS` of `rows`. Returns that number.
@@ -127,7 +121,7 @@ fn add_tile<S: Unit, W: Word, const VECTORS: usize>(
         }
     }
     for (vector, sum) in sums.iter().enumerate() {
-        let (row, part) = (vector / vectors_in_row(simd), vector % vectors_in_row(simd));
+        let (row, part) = (vector / parts(simd), vector % parts(simd));
         for (Chunk(bytes), &sum) in rows[row * W::BYTES..][..W::BYTES].iter_mut().zip(sum) {
             store_wide::<S>(load_wide(simd, bytes, part) ^ sum, bytes, part);
         }
