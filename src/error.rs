@@ -44,8 +44,9 @@ pub enum ParameterError {
     Spec { spec: String, problem: String },
     #[error(
         "poly={polynomial:#x} looks like a generator polynomial, of degree {}. poly= is the field \
-         polynomial, irreducible and of degree m, such as {example:#x} for m={m}; the generator follows from it",
-        polynomial.checked_ilog2().unwrap_or(0)
+         polynomial, irreducible and of degree m, {} {example:#x} for m={m}; the generator follows from it",
+        polynomial.checked_ilog2().unwrap_or(0),
+        if crate::code::divides(*example, *polynomial) { "and this one comes from" } else { "such as" }
     )]
     GeneratorAsField { polynomial: u128, m: u32, example: u32 },
     #[error(
@@ -71,6 +72,9 @@ pub enum ParameterError {
     UnknownShardFormat { name: String },
     #[error("unknown solver {name:?}; choose berlekamp-massey, euclid or mills")]
     UnknownSolver { name: String },
+    #[error("joint decoding needs a frame with interleave=2 or more, and at most {max} syndromes a word")]
+    #[non_exhaustive]
+    NotJoint { max: usize },
 }
 
 /// A call's arguments do not fit the code. Nothing was written.
@@ -106,6 +110,12 @@ pub enum InputError {
         "this code has no byte layout: its symbols are wider than 16 bits, or its message is under a byte"
     )]
     NoByteLayout,
+    #[error("a {what} here has exactly {expected} {unit}, not {len}: it cannot be shortened")]
+    #[non_exhaustive]
+    FixedLength { what: &'static str, len: usize, expected: usize, unit: &'static str },
+    #[error("this frame's message is whole bytes, and {bits} bits are not")]
+    #[non_exhaustive]
+    PartialByte { bits: usize },
 }
 
 /// No codeword lies within the radius. Each variant is the check that showed it.
@@ -129,6 +139,8 @@ pub enum Uncorrectable {
     RootOnErasure { position: usize },
     #[error("the error value at position {position} is not a bit")]
     NotBinary { position: usize },
+    #[error("the locator has a root on a symbol that is not sent")]
+    UnsentSymbol,
 }
 
 /// Why a word was not decoded. The buffer is as it was.

@@ -14,6 +14,8 @@
 //! | for | see |
 //! |---|---|
 //! | words | [`ReedSolomon`], [`Bch`], or [`AnyCode`] for one named at run time |
+//! | interleaved frames, NAND pages, QR symbols | [`Frame`] |
+//! | words as text | [`code::Notation`] |
 //! | erasure-coded storage | [`shards`] |
 //! | whole files, and shard files | `protect`, with the feature of that name |
 //! | each step of a decode | [`trace`], or the stages in [`pipeline`]; in words, `lesson`, with the feature of that name |
@@ -38,6 +40,7 @@ pub mod field;
 #[cfg(feature = "protect")]
 #[doc(hidden)]
 pub mod files;
+pub mod frame;
 #[cfg(feature = "lesson")]
 pub mod lesson;
 pub mod pipeline;
@@ -53,6 +56,7 @@ pub mod trace;
 
 pub use code::{AnyCode, Bch, ReedSolomon, Report};
 pub use error::{DecodeError, InputError, ParameterError, Uncorrectable};
+pub use frame::Frame;
 pub use solver::Solver;
 
 #[cfg(doctest)]

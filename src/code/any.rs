@@ -111,7 +111,7 @@ impl AnyCode {
         }
     }
 
-    fn check_symbols(&self, symbols: &[u32]) -> Result<(), InputError> {
+    pub(crate) fn check_symbols(&self, symbols: &[u32]) -> Result<(), InputError> {
         let size = self.alphabet_size();
         match symbols.iter().position(|&symbol| symbol >= size) {
             Some(position) => {

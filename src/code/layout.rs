@@ -27,7 +27,7 @@ impl Layout {
         self.message_bytes + self.parity_bytes
     }
 
-    pub(super) fn message_len_of(self, len: usize) -> Result<usize, InputError> {
+    pub(crate) fn message_len_of(self, len: usize) -> Result<usize, InputError> {
         let (min, max) = (self.parity_bytes + self.symbol_bytes, self.block_bytes());
         if !(min..=max).contains(&len) {
             return Err(InputError::BlockLength { len, min, max });
@@ -35,7 +35,7 @@ impl Layout {
         self.check_whole_symbols(len).map(|()| len - self.parity_bytes)
     }
 
-    fn check_whole_symbols(self, len: usize) -> Result<(), InputError> {
+    pub(crate) fn check_whole_symbols(self, len: usize) -> Result<(), InputError> {
         if self.symbol_bytes == 2 && len % 2 == 1 { Err(InputError::HalfSymbol { len }) } else { Ok(()) }
     }
 }
@@ -94,7 +94,7 @@ impl AnyCode {
     }
 
     /// Checks the symbols of `data`, but for half of one at its end.
-    pub(super) fn check_alphabet(&self, data: &[u8], layout: Layout) -> Result<(), InputError> {
+    pub(crate) fn check_alphabet(&self, data: &[u8], layout: Layout) -> Result<(), InputError> {
         let size = self.alphabet_size();
         if self.is_bch() || size == 1 << (8 * layout.symbol_bytes) {
             return Ok(());

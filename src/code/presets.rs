@@ -1,6 +1,6 @@
 //! The codes of real standards, by name.
 
-/// The block code of a standard. Framing, interleaving and masks are left to the caller.
+/// The block code of a standard. The keys of a [`Frame`](crate::Frame) add its interleaving and masks.
 ///
 /// ```
 /// let qr: keyeq::AnyCode = "qr:n=26,k=19".parse()?;
@@ -74,7 +74,7 @@ impl Preset {
     ];
 
     /// Ignores case and punctuation, so that `DVBT` and `G.709` work too.
-    pub(super) fn find(name: &str) -> Option<&'static Self> {
+    pub(crate) fn find(name: &str) -> Option<&'static Self> {
         fn letters(name: &str) -> alloc::string::String {
             name.replace('+', "plus")
                 .chars()

@@ -6,41 +6,56 @@ use core::str::FromStr;
 
 use super::any::Kind;
 use super::presets::DVB_S2_NORMAL;
-use super::{AnyCode, Bch, BitOrder, Preset, ReedSolomon, bch};
+use super::{AnyCode, Bch, BitOrder, Preset, ReedSolomon, bch, foreign_keys};
 use crate::ParameterError;
 use crate::field::{Element, FiniteField, Gf2m, PrimeField, default_polynomial};
+use crate::text::algebra;
 
 const RS_KEYS: &[&str] = &["n", "k", "m", "poly", "p", "alpha", "fcr", "step", "basis"];
 const BCH_KEYS: &[&str] = &["n", "k", "m", "t", "poly", "alpha", "fcr", "order", "mask"];
+const FRAME_KEYS: &[&str] = &["interleave", "puncture", "gap", "xor", "nibbles", "page", "spare", "ecc-at"];
 
 impl FromStr for AnyCode {
     type Err = ParameterError;
 
     fn from_str(text: &str) -> Result<Self, ParameterError> {
-        let mut spec = Spec { text, values: BTreeMap::new() };
-        let lower = text.trim().to_ascii_lowercase();
-        let (name, list) = lower.split_once(':').unwrap_or((&lower, ""));
-        let family = match (name.trim(), Preset::find(name)) {
-            ("rs", _) => spec.read(list, RS_KEYS).map(|()| "rs")?,
-            ("bch", _) => spec.read(list, BCH_KEYS).map(|()| "bch")?,
-            (_, Some(preset)) => spec.read_preset(preset, list)?,
-            _ => {
-                return Err(
-                    spec.problem("write rs:N,K, or bch:m=M,t=T, or a preset that `keyeq codes` lists")
-                );
-            }
-        };
-        if family == "rs" { spec.reed_solomon() } else { spec.bch() }
+        let mut spec = Spec::new(text);
+        let code = spec.read_code(text)?;
+        let Some(key) = FRAME_KEYS.iter().find(|key| spec.text(key).is_some()) else { return Ok(code) };
+        let other_meaning = if *key == "gap" { "; the step between roots is step=" } else { "" };
+        Err(spec.problem(format!("{key} is a key of a frame, and this takes a bare code{other_meaning}")))
     }
 }
 
-struct Spec<'a> {
+/// The keys of a specification, those of a frame too.
+pub(crate) struct Spec<'a> {
     text: &'a str,
     values: BTreeMap<&'static str, String>,
 }
 
-impl Spec<'_> {
-    fn problem(&self, problem: impl Into<String>) -> ParameterError {
+impl<'a> Spec<'a> {
+    /// `text` is what errors quote.
+    pub fn new(text: &'a str) -> Self {
+        Self { text, values: BTreeMap::new() }
+    }
+
+    pub fn read_code(&mut self, text: &str) -> Result<AnyCode, ParameterError> {
+        let lower = text.trim().to_ascii_lowercase();
+        let (name, list) = lower.split_once(':').unwrap_or((&lower, ""));
+        let family = match (name.trim(), Preset::find(name)) {
+            ("rs", _) => self.read(list, RS_KEYS).map(|()| "rs")?,
+            ("bch", _) => self.read(list, BCH_KEYS).map(|()| "bch")?,
+            (_, Some(preset)) => self.read_preset(preset, list)?,
+            _ => {
+                return Err(
+                    self.problem("write rs:N,K, or bch:m=M,t=T, or a preset that `keyeq codes` lists")
+                );
+            }
+        };
+        if family == "rs" { self.reed_solomon() } else { self.bch() }
+    }
+
+    pub fn problem(&self, problem: impl Into<String>) -> ParameterError {
         ParameterError::Spec { spec: self.text.chars().take(120).collect(), problem: problem.into() }
     }
 
@@ -50,9 +65,12 @@ impl Spec<'_> {
         for item in list.split(',').map(str::trim).filter(|item| !item.is_empty()) {
             let pair = item.split_once('=').or_else(|| Some((bare.next()?, item)));
             let (key, value) = pair.ok_or_else(|| self.problem("after n and k, write key=value"))?;
-            let Some(key) = keys.iter().find(|known| **known == key.trim()) else {
-                let choice = if keys.is_empty() { "no parameters".into() } else { keys.join(", ") };
-                return Err(self.problem(format!("{:?} is not a key here; it takes {choice}", key.trim())));
+            let name = key.trim().replace('_', "-");
+            let Some(key) = keys.iter().chain(FRAME_KEYS).find(|known| **known == name) else {
+                let own = if keys.is_empty() { "no parameters".into() } else { keys.join(", ") };
+                let choice = || format!("it takes {own}, and as a frame {}", FRAME_KEYS.join(", "));
+                let advice = foreign_keys::advice(&name).map_or_else(choice, String::from);
+                return Err(self.problem(format!("{:.40?} is not a key here; {advice}", key.trim())));
             };
             if self.values.insert(key, value.trim().into()).is_some() {
                 return Err(self.problem(format!("{key} is given twice")));
@@ -64,7 +82,7 @@ impl Spec<'_> {
     fn read_preset(&mut self, preset: &Preset, list: &str) -> Result<&'static str, ParameterError> {
         self.read(list, preset.open)?;
         let (family, fixed) = preset.parameters.split_once(':').unwrap_or_default();
-        let mut base = Spec { text: self.text, values: BTreeMap::new() };
+        let mut base = Spec::new(self.text);
         base.read(fixed, if family == "rs" { RS_KEYS } else { BCH_KEYS })?;
         let (n, k) = (self.number("n")?, self.number("k")?);
 
@@ -109,8 +127,17 @@ impl Spec<'_> {
         self.values.insert(key, value.to_string());
     }
 
-    fn parse<T: TryFrom<u128>>(&self, key: &str) -> Result<Option<T>, ParameterError> {
-        let Some(text) = self.values.get(key) else { return Ok(None) };
+    pub fn text(&self, key: &str) -> Option<&str> {
+        self.values.get(key).map(String::as_str)
+    }
+
+    pub fn parse<T: TryFrom<u128>>(&self, key: &str) -> Result<Option<T>, ParameterError> {
+        let Some(text) = self.text(key) else { return Ok(None) };
+        if key == "poly" && algebra::is_used(text) {
+            let bits = algebra::binary_polynomial(text)
+                .map_err(|problem| self.problem(format!("poly {problem}")))?;
+            return T::try_from(bits).map(Some).map_err(|_| self.problem("poly is too large"));
+        }
         let prefixed = [("0x", 16), ("0b", 2), ("0o", 8)]
             .iter()
             .find_map(|&(p, radix)| Some((text.strip_prefix(p)?, radix)));
@@ -127,7 +154,7 @@ impl Spec<'_> {
     }
 
     /// Whether `key` has the second of its two possible values.
-    fn switch(&self, key: &str, [off, on]: [&str; 2]) -> Result<bool, ParameterError> {
+    pub fn switch(&self, key: &str, [off, on]: [&str; 2]) -> Result<bool, ParameterError> {
         match self.values.get(key) {
             Some(value) if value != off && value != on => {
                 Err(self.problem(format!("{key} is {off} or {on}")))
@@ -216,7 +243,13 @@ impl Spec<'_> {
     fn reject_generator(&self, least_m: Option<u32>) -> Result<(), ParameterError> {
         let Some(polynomial) = self.parse::<u128>("poly")? else { return Ok(()) };
         let degree = polynomial.checked_ilog2().unwrap_or(0);
-        let m = match self.parse("m")? {
+        let given = self.parse("m")?;
+        if given != Some(degree)
+            && let Some(example) = bch::field_polynomial_of(polynomial, given.or(least_m))
+        {
+            return Err(ParameterError::GeneratorAsField { polynomial, m: example.ilog2(), example });
+        }
+        let m = match given {
             Some(m) => Some(m).filter(|&m| degree > m),
             None if degree > 16 => least_m.or(Some(16)),
             None => match Gf2m::<u16>::from_polynomial(polynomial as u32, 2) {

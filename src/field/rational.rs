@@ -16,11 +16,14 @@ pub(crate) const MAX_INTEGER_BITS: u64 = 1 << 26;
 /// The same for a fraction that must be reduced, which takes quadratic time.
 pub(crate) const MAX_FRACTION_BITS: u64 = 1 << 21;
 
+/// A short text must not stand for a number that fills the memory.
+const MAX_POWER_DIGITS: usize = 100_000;
+
 /// An integer of any size.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Integer(pub(crate) IBig);
 
-/// A fraction in lowest terms. It parses from `-3`, `22/7` or `0.125`, and prints as `-3` or `22/7`.
+/// A fraction in lowest terms. It parses from `-3`, `22/7`, `0.125`, `1.5e-3` or `2^10`, all exactly, and prints as `-3` or `22/7`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Rational(pub(crate) RBig);
 
@@ -57,6 +60,55 @@ impl FromStr for Rational {
     type Err = NumberError;
 
     fn from_str(text: &str) -> Result<Self, NumberError> {
+        let Some(power) = Power::of(text) else { return Self::from_digits(text) };
+        if power.digits() > MAX_POWER_DIGITS {
+            return Err(NumberError::new(
+                text,
+                "has an exponent that would take over 100,000 digits to write out",
+            ));
+        }
+        let whole = |part| Self::from_digits(part).map_err(|_| NumberError::new(text, "is not a number"));
+        let (factor, base) = (whole(power.factor)?.0, whole(power.base)?.0);
+        if power.exponent < 0 && base.is_zero() {
+            return Err(NumberError::new(text, "has a zero denominator"));
+        }
+        Ok(Self(factor * base.pow(power.exponent)))
+    }
+}
+
+/// factor · base^exponent, as in `1.5e3` or `-2^10`.
+struct Power<'a> {
+    factor: &'a str,
+    base: &'a str,
+    exponent: isize,
+}
+
+impl<'a> Power<'a> {
+    fn of(text: &'a str) -> Option<Self> {
+        let (before, after) =
+            text.rsplit_once(['^', 'e', 'E']).filter(|_| !text.contains(['x', 'X', '/']))?;
+        let exponent = after.replace('−', "-").parse().ok()?;
+        if !text[before.len()..].starts_with('^') {
+            return Some(Self { factor: before, base: "10", exponent });
+        }
+        // The sign is not raised.
+        let base = before.strip_prefix(['-', '−']);
+        Some(Self { factor: if base.is_some() { "-1" } else { "1" }, base: base.unwrap_or(before), exponent })
+    }
+
+    /// At least as many as the power has.
+    fn digits(&self) -> usize {
+        self.exponent.unsigned_abs().saturating_mul(if self.base == "10" { 1 } else { self.base.len() })
+    }
+}
+
+impl Rational {
+    /// About how many more digits `text` has when its exponent is written out.
+    pub(crate) fn added_digits(text: &str) -> usize {
+        Power::of(text).map_or(0, |power| power.digits().min(MAX_POWER_DIGITS))
+    }
+
+    fn from_digits(text: &str) -> Result<Self, NumberError> {
         let integer =
             |part: &str| part.parse::<Integer>().map_err(|_| NumberError::new(text, "is not a number"));
         let (numerator, denominator) = match (text.split_once('/'), text.split_once('.')) {
@@ -70,9 +122,7 @@ impl FromStr for Rational {
         };
         Self::new(numerator, denominator).ok_or_else(|| NumberError::new(text, "has a zero denominator"))
     }
-}
 
-impl Rational {
     /// `None` if the denominator is zero.
     pub fn new(numerator: Integer, denominator: Integer) -> Option<Self> {
         (!denominator.0.is_zero()).then(|| Self(RBig::from_parts_signed(numerator.0, denominator.0)))

@@ -1,7 +1,7 @@
 //! What in a line is content.
 
 /// White space, and what editors leave unseen: a byte-order mark, a zero-width space, DOS's end of file.
-fn is_blank(c: char) -> bool {
+pub fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
 }
 

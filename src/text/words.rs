@@ -1,10 +1,12 @@
-//! Words as lines of text, read as people paste them.
+//! Symbols as numbers: in hex, in decimal or in bits.
 
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt::Write;
 
-use thiserror::Error;
+use super::source::{Excerpt, Scanner};
+use super::tokens::is_blank;
+use super::{Misread, TextError};
 
 /// How symbols are spelled.
 ///
@@ -40,21 +42,9 @@ pub struct TextWord {
     pub erasures: Vec<usize>,
 }
 
-/// A token that is no symbol.
-#[derive(Clone, Debug, Error, PartialEq, Eq)]
-#[error("token {index} ({token:?}) {problem}")]
-#[non_exhaustive]
-pub struct TextError {
-    /// Which token of the line, counted from 1.
-    pub index: usize,
-    /// The token, cut short if it is long.
-    pub token: String,
-    problem: String,
-}
+pub(super) const PUNCTUATION: &str = ",;()[]{}\"'|“”‘’";
 
-const PUNCTUATION: &str = ",;()[]{}\"'|“”‘’";
-
-fn strip_radix<'a>(token: &'a str, prefix: &str) -> Option<&'a str> {
+pub(super) fn strip_radix<'a>(token: &'a str, prefix: &str) -> Option<&'a str> {
     token.get(..2).filter(|start| start.eq_ignore_ascii_case(prefix)).map(|_| &token[2..])
 }
 
@@ -63,29 +53,79 @@ fn bit_width(alphabet_size: u32) -> usize {
 }
 
 impl TextFormat {
-    /// Reads one line, whose symbols must be below `alphabet_size`.
+    /// Reads `line` as one word, whose symbols must be below `alphabet_size`. It may also be a Python literal of bytes, a
+    /// numpy or galois repr, or a C initialiser, over any number of lines. What needs the code, such as a power of α, or
+    /// may be several words, is for a [`Notation`](crate::code::Notation).
     ///
     /// # Errors
     /// The first token that is no such symbol, or that could be read two ways.
     pub fn parse(self, line: &str, alphabet_size: u32) -> Result<TextWord, TextError> {
-        let is_punctuation = |c: char| PUNCTUATION.contains(c) || (c == ':' && self == Self::Hex);
-        let tokens: Vec<&str> = super::tokens(line, is_punctuation).collect();
+        let (mut scanner, mut whole) = (Scanner::default(), TextWord::default());
+        (1..).zip(line.split('\n')).try_for_each(|(number, line)| scanner.push_line(line, number))?;
+        // The text is known to be one word, so an open bracket leaves no doubt.
+        let _ = scanner.finish();
+        for excerpt in &scanner.ready {
+            let word = self.read(excerpt, alphabet_size)?;
+            whole.erasures.extend(word.erasures.iter().map(|position| whole.symbols.len() + position));
+            whole.symbols.extend(word.symbols);
+        }
+        Ok(whole)
+    }
+
+    pub(super) fn read(self, excerpt: &Excerpt, alphabet_size: u32) -> Result<TextWord, TextError> {
+        let word = if excerpt.is_bytes {
+            let bytes = Self::Hex.read_tokens(excerpt, 256)?;
+            bytes.into_symbols(alphabet_size).map_err(|problem| TextError::of_word(excerpt.line, problem))?
+        } else {
+            self.read_tokens(excerpt, alphabet_size)?
+        };
+        match excerpt.context.declared_len.filter(|_| !excerpt.is_bytes) {
+            Some(len) if len != word.symbols.len() => {
+                let count = word.symbols.len();
+                let advice =
+                    "so the word could have either length; list them all, or leave the brackets empty";
+                Err(TextError::of_word(
+                    excerpt.line,
+                    alloc::format!("{len} symbols are declared and {count} are listed, {advice}"),
+                ))
+            }
+            _ => Ok(word),
+        }
+    }
+
+    /// The radix of numbers without a prefix.
+    pub(super) fn radix_in(self, excerpt: &Excerpt) -> u32 {
+        excerpt.context.radix.unwrap_or(match self {
+            Self::Hex => 16,
+            Self::Dec => 10,
+            Self::Bits => 2,
+        })
+    }
+
+    pub(super) fn tokens(self, text: &str) -> impl Iterator<Item = &str> {
+        let is_punctuation = move |c: char| {
+            !c.is_ascii_alphanumeric() && (PUNCTUATION.contains(c) || (c == ':' && self == Self::Hex))
+        };
+        text.split(move |c| is_blank(c) || is_punctuation(c)).filter(|token| !token.is_empty())
+    }
+
+    fn read_tokens(self, excerpt: &Excerpt, alphabet_size: u32) -> Result<TextWord, TextError> {
+        let tokens = Vec::from_iter(self.tokens(&excerpt.text));
         let mut reader = Reader {
             word: TextWord::default(),
             size: alphabet_size.max(2),
             partial_value: 0,
             partial_bits: 0,
         };
+        let radix = self.radix_in(excerpt);
         for (index, token) in tokens.iter().enumerate() {
             let read = match self {
                 Self::Bits => reader.bits(token, index + 1 == tokens.len()),
-                _ => reader.number(token, self == Self::Hex, tokens.len() == 1),
+                _ if excerpt.context.radix == Some(10) => reader.literal(token),
+                _ => reader.number(without_suffix(token, false), radix == 16, tokens.len() == 1),
             };
-            read.map_err(|problem| TextError {
-                index: index + 1,
-                token: token.chars().take(40).collect(),
-                problem,
-            })?;
+            let at = token.as_ptr().addr() - excerpt.text.as_ptr().addr();
+            read.map_err(|problem| Misread::new(at, problem).in_excerpt(excerpt))?;
         }
         Ok(reader.word)
     }
@@ -109,6 +149,42 @@ impl TextFormat {
     }
 }
 
+impl TextWord {
+    /// From bytes, as in the byte layout: symbols wider than a byte take two.
+    pub(super) fn into_symbols(mut self, alphabet_size: u32) -> Result<Self, String> {
+        if alphabet_size > 256 {
+            let (pairs, []) = self.symbols.as_chunks() else {
+                return Err(alloc::format!(
+                    "{} bytes are not a whole number of two-byte symbols",
+                    self.symbols.len()
+                ));
+            };
+            self.symbols = pairs.iter().map(|[high, low]| high << 8 | low).collect();
+            self.erasures.iter_mut().for_each(|position| *position /= 2);
+            self.erasures.dedup();
+        }
+        match self.symbols.iter().position(|&symbol| symbol >= alphabet_size) {
+            Some(at) => {
+                let (symbol, last) = (self.symbols[at], alphabet_size.max(1) - 1);
+                Err(alloc::format!(
+                    "symbol {at} of these bytes is {symbol}, outside the alphabet, 0 to {last}"
+                ))
+            }
+            None => Ok(self),
+        }
+    }
+}
+
+/// `token` without C's `u` and `L`, which only a number with `0x` has, unless the text is known to be `source`.
+pub(super) fn without_suffix(token: &str, is_source: bool) -> &str {
+    let digits = token.trim_end_matches(['u', 'U', 'l', 'L']);
+    if digits.len() < token.len() && !digits.is_empty() && (is_source || strip_radix(token, "0x").is_some()) {
+        digits
+    } else {
+        token
+    }
+}
+
 struct Reader {
     word: TextWord,
     size: u32,
@@ -128,6 +204,22 @@ impl Reader {
 
     fn value(&self, digits: &str, radix: u32) -> Option<u32> {
         u32::from_str_radix(digits, radix).ok().filter(|&value| value < self.size)
+    }
+
+    /// A number as C and Python write it.
+    fn literal(&mut self, token: &str) -> Result<(), String> {
+        let token = without_suffix(token, true);
+        if let Some(digits) = strip_radix(token, "0b").filter(|digits| digits.chars().all(|c| c.is_digit(2)))
+        {
+            let value = self.value(digits, 2).ok_or_else(|| self.outside(false))?;
+            self.word.symbols.push(value);
+            return Ok(());
+        }
+        let is_padded = token.starts_with('0') && token.chars().all(|c| c.is_digit(8));
+        if is_padded && token.trim_start_matches('0').len() > 1 {
+            return Err("could be octal, as C reads it, or decimal; take off the leading zero".into());
+        }
+        self.number(token, false, false)
     }
 
     fn number(&mut self, token: &str, hex: bool, alone: bool) -> Result<(), String> {

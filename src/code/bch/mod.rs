@@ -167,6 +167,32 @@ pub(super) fn strength_of(m: u32, first_root: u64, parity_bits: usize) -> Option
     strength
 }
 
+/// The field polynomial from which `generator` comes, if that is the generator of a code that mends two errors or more,
+/// with roots from α or from 1 on. One of degree `likely_m` is preferred.
+pub(super) fn field_polynomial_of(generator_bits: u128, likely_m: Option<u32>) -> Option<u32> {
+    let degree = generator_bits.checked_ilog2()?;
+    let gives_it = |&factor: &u32| {
+        let Ok(field) = Gf65536::from_polynomial(factor, 2) else { return false };
+        [1, 0].into_iter().any(|first| {
+            let t = strength_of(factor.ilog2(), first as u64, degree as usize);
+            let lower_terms = t.map_or(Vec::new(), |t| generator(&field, first, 2 * t));
+            lower_terms.iter().fold(1, |bits, &bit| bits << 1 | u128::from(bit)) == generator_bits
+        })
+    };
+    let degrees = likely_m.into_iter().chain(2..=16).filter(|&m| (2..degree.min(17)).contains(&m));
+    let factors = degrees.flat_map(|m| (1 << m | 1..2 << m).step_by(2));
+    factors.filter(|&factor| divides(factor, generator_bits)).find(gives_it)
+}
+
+/// For polynomials over GF(2), as their bits.
+pub(crate) fn divides(factor: u32, mut product: u128) -> bool {
+    let Some(degree) = factor.checked_ilog2() else { return false };
+    while let Some(shift) = product.checked_ilog2().and_then(|top| top.checked_sub(degree)) {
+        product ^= u128::from(factor) << shift;
+    }
+    product == 0
+}
+
 /// The exponents e, 2e, 4e, … that are not yet taken; it takes them.
 fn new_conjugates(taken: &mut [bool], exponent: usize) -> impl Iterator<Item = usize> {
     let order = taken.len();
@@ -325,7 +351,7 @@ impl Bch {
 
     /// The mask of the bit at `index` of a packed buffer, within its byte.
     #[inline]
-    pub(super) fn bit_mask(&self, index: usize) -> u8 {
+    pub(crate) fn bit_mask(&self, index: usize) -> u8 {
         self.0.divider.msb_first(0x80 >> (index % 8))
     }
 

@@ -9,6 +9,7 @@ macro_rules! for_each_vector {
 }
 
 mod arithmetic;
+pub mod deinterleave;
 pub(super) mod transpose;
 mod zeros;
 

@@ -1,11 +1,19 @@
 //! The terms of a sequence, read as elements of a field.
 
+mod commas;
+mod fields;
+mod table;
+
 use alloc::string::{String, ToString};
 use alloc::{format, vec, vec::Vec};
 
 use thiserror::Error;
 
-use crate::field::{Field, FiniteField, Gf65536, Integer, NumberError, PrimeField, Rational, Rationals};
+use super::algebra::exponent_of_alpha;
+use crate::field::{NumberError, Rational};
+pub use commas::Commas;
+pub use fields::Readable;
+pub use table::{Columns, Reading};
 
 const MAX_TERMS: usize = 1 << 24;
 
@@ -20,50 +28,6 @@ impl From<NumberError> for TermError {
     }
 }
 
-/// A field whose elements can be read and printed.
-pub trait Readable: Field<Elem: ToString> {
-    fn parse(&self, token: &str) -> Result<Self::Elem, TermError>;
-
-    fn is_gf2(&self) -> bool {
-        false
-    }
-}
-
-impl Readable for Rationals {
-    fn parse(&self, token: &str) -> Result<Rational, TermError> {
-        Ok(token.parse()?)
-    }
-}
-
-impl Readable for PrimeField {
-    fn parse(&self, token: &str) -> Result<u64, TermError> {
-        if let Ok(value) = token.parse::<u64>() {
-            return Ok(value % self.size());
-        }
-        let residue = token.parse::<Rational>()?.modulo(self);
-        residue
-            .ok_or_else(|| TermError(format!("{token:.40?} has a zero denominator modulo {}", self.size())))
-    }
-
-    fn is_gf2(&self) -> bool {
-        self.size() == 2
-    }
-}
-
-impl Readable for Gf65536 {
-    fn parse(&self, token: &str) -> Result<u16, TermError> {
-        let Integer(number) = token.parse()?;
-        u64::try_from(number).ok().and_then(|number| self.element(number)).ok_or_else(|| {
-            let (degree, last) = (self.degree(), self.size() - 1);
-            TermError(format!("{token:.40?} is outside GF(2^{degree}), whose elements are 0 to {last}"))
-        })
-    }
-
-    fn is_gf2(&self) -> bool {
-        self.size() == 2
-    }
-}
-
 fn tokens(line: &str) -> impl Iterator<Item = &str> {
     super::tokens(line, |c| matches!(c, ',' | ';' | '[' | ']' | '(' | ')' | '{' | '}' | '"' | '\''))
 }
@@ -72,6 +36,8 @@ fn tokens(line: &str) -> impl Iterator<Item = &str> {
 #[derive(Debug)]
 struct Row {
     line_number: u64,
+    /// The tokens that have been taken off the start of `text`.
+    skipped: usize,
     text: String,
 }
 
@@ -107,18 +73,30 @@ impl Terms {
         let count = tokens(&text).count();
         self.line_count += 1;
         self.text_len += text.len() + 1;
+        if text.contains(['e', 'E', '^']) {
+            self.text_len =
+                tokens(&text).map(Rational::added_digits).fold(self.text_len, usize::saturating_add);
+        }
         self.token_count += count;
         if self.text_len > Self::MAX_TEXT || self.token_count > MAX_TERMS {
-            let limits = format!("at most {MAX_TERMS} terms and {} characters", Self::MAX_TEXT);
+            let limits = format!(
+                "at most {MAX_TERMS} terms and {} characters, with exponents written out",
+                Self::MAX_TEXT
+            );
             return Err(TermError(format!(
                 "{}, line {}: the input may have {limits}",
                 self.name, self.line_count
             )));
         }
         if count > 0 {
-            self.rows.push(Row { line_number: self.line_count, text });
+            self.rows.push(Row { line_number: self.line_count, skipped: 0, text });
         }
         Ok(())
+    }
+
+    /// `problem`, with the place of `row`.
+    fn error_at(&self, row: &Row, problem: impl core::fmt::Display) -> TermError {
+        TermError(format!("{}, line {}: {problem}", self.name, row.line_number))
     }
 
     /// Takes the next token as a count.
@@ -158,7 +136,7 @@ impl Terms {
     fn tokens(&self) -> impl Iterator<Item = Token<'_>> {
         let rows = self.rows.iter().enumerate();
         let all = rows.flat_map(|(row, line)| {
-            (1..).zip(tokens(&line.text)).map(move |(index, text)| Token { row, index, text })
+            (1 + line.skipped..).zip(tokens(&line.text)).map(move |(index, text)| Token { row, index, text })
         });
         all.skip(self.skipped)
     }
@@ -182,7 +160,10 @@ impl Terms {
                 .for_each(|(row, digit)| take(row, if digit == b'1' { field.one() } else { field.zero() }));
             return Ok(());
         }
+        let has_powers = self.rows.iter().any(|row| row.text.contains(['a', 'A']))
+            && self.tokens().any(|token| exponent_of_alpha(token.text).is_some());
         for Token { row, index, text } in self.tokens() {
+            let text = if has_powers && text.eq_ignore_ascii_case("a") { "α" } else { text };
             let place = |error| {
                 TermError(format!(
                     "{}, line {}, token {index}: {error}",

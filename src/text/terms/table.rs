@@ -1,0 +1,280 @@
+//! What in a text is no term: a title, a header, an index column, a label, a closing `...`.
+
+use alloc::string::String;
+use alloc::{format, vec::Vec};
+
+use super::{Commas, Row, TermError, Terms, tokens};
+use crate::text::algebra::exponent_of_alpha;
+use crate::text::tokens::is_blank;
+use crate::text::trim;
+use crate::text::wording::count;
+
+/// So many numbers that count up are an index.
+const MIN_INDEX_ROWS: usize = 3;
+
+/// Which cells of a table are terms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Columns {
+    /// Counted from 1.
+    One(usize),
+    /// Line by line.
+    All,
+}
+
+/// What the user has said of a text.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Reading {
+    pub commas: Option<Commas>,
+    pub columns: Option<Columns>,
+    /// Whether each line is a sequence of its own.
+    pub is_by_rows: bool,
+}
+
+/// A token that is meant as a term, even if it is a bad one.
+fn is_number(token: &str) -> bool {
+    let magnitude = token.trim_start_matches(['-', '−', '+', '.']);
+    let is_missing_value = ["nan", "inf", "none", "null", "na", "n/a", "a"]
+        .iter()
+        .any(|word| magnitude.eq_ignore_ascii_case(word));
+    magnitude.starts_with(|c: char| c.is_ascii_digit())
+        || is_missing_value
+        || exponent_of_alpha(token).is_some()
+}
+
+/// At least half of it is words; and it starts with one, or has a long one.
+fn is_heading(line: &str) -> bool {
+    // `a(n)` is one word.
+    let all = Vec::from_iter(crate::text::tokens(line, |c| ",;\"[]".contains(c)).take(64));
+    let is_word = |token: &&&str| {
+        !tokens(token).all(is_number)
+            || (all.len() > 1
+                && token.eq_ignore_ascii_case("a")
+                && !line.contains('^')
+                && !line.contains('α'))
+    };
+    let words = Vec::from_iter(all.iter().filter(is_word));
+    let has_long_word = words.iter().any(|word| word.chars().filter(|c| c.is_alphabetic()).count() >= 3);
+    !words.is_empty() && 2 * words.len() >= all.len() && (has_long_word || is_word(&&all[0]))
+}
+
+/// What follows `a(n) =` or `Fibonacci:`, if that is a list.
+fn without_label(line: &str) -> Option<&str> {
+    let (label, list) = line.split('#').next()?.rsplit_once([':', '='])?;
+    let is_list =
+        tokens(list).count() >= 3 && tokens(list).all(|token| is_number(token) || is_ellipsis(token));
+    (is_list && trim(label).starts_with(char::is_alphabetic)).then_some(list)
+}
+
+fn is_ellipsis(token: &str) -> bool {
+    matches!(token, "..." | "…" | "...." | "\\dots" | "\\ldots")
+}
+
+/// The cells of `line`, between `delimiter`s outside quotes; or with none, between blanks.
+fn cells(line: &str, delimiter: Option<char>) -> Vec<&str> {
+    let (content, mut is_quoted) = (line.split('#').next().unwrap_or_default(), false);
+    // A b-file may have a tab on one line and spaces on the next.
+    let delimiter = delimiter.filter(|&delimiter| content.contains(delimiter));
+    let is_border = |c: char| {
+        is_quoted ^= c == '"';
+        !is_quoted && delimiter.map_or(is_blank(c), |delimiter| c == delimiter)
+    };
+    let all = content.split(is_border).map(|cell| trim(trim(cell).trim_matches('"')));
+    all.filter(|cell| delimiter.is_some() || !cell.is_empty()).collect()
+}
+
+/// The value of `7`, `7.`, `7:` or `7)`.
+fn index_in(cell: &str) -> Option<i64> {
+    tokens(cell).next()?.trim_end_matches(".0").trim_end_matches(['.', ':']).parse().ok()
+}
+
+impl Terms {
+    /// Leaves only the terms, and returns what the user should hear of that.
+    pub fn settle(&mut self, reading: Reading) -> Result<Vec<String>, TermError> {
+        let mut notes = Vec::new();
+        if let Some(row) = self.rows.first_mut()
+            && let Some(list) = without_label(&row.text)
+        {
+            row.text = list.into();
+        }
+        self.drop_ellipses(reading.is_by_rows)?;
+        let headings = self.take_headings(reading);
+        if let Some(last) = headings.last() {
+            let (first, last) = (headings[0].line_number, last.line_number);
+            let lines = if first == last { format!("line {first}") } else { format!("lines {first}-{last}") };
+            notes.push(format!("took {lines} for a heading"));
+        }
+        self.read_quoted(reading.commas)?;
+        reading.commas.map_or(Ok(()), |commas| self.read_commas(commas))?;
+
+        let table = Table::of(self, headings.last());
+        let is_table =
+            table.has_header || table.has_index() || reading.columns.is_some() || reading.is_by_rows;
+        if reading.commas.is_none() && !(is_table && self.is_comma_separated()) {
+            self.check_commas()?;
+        }
+        match reading.columns {
+            Some(Columns::All) => {}
+            Some(Columns::One(column)) => self.keep_column(column, table.delimiter)?,
+            None if reading.is_by_rows && table.has_header => {
+                let advice = "this table has a header over its columns, and here each line is one sequence; \
+                              turn it, or give --column all to read its lines";
+                return Err(self.error_at(&self.rows[0], advice));
+            }
+            None if reading.is_by_rows => {}
+            None if table.has_index() && table.width == Some(2) => {
+                self.keep_column(2, table.delimiter)?;
+                notes.push("took the first column for an index; --column all reads both".into());
+            }
+            None => notes.extend(self.check_is_list(&table)?),
+        }
+        Ok(notes)
+    }
+
+    /// One may end the sequence.
+    fn drop_ellipses(&mut self, is_by_rows: bool) -> Result<(), TermError> {
+        let last = self.rows.len().saturating_sub(1);
+        for index in 0..self.rows.len() {
+            let row = &self.rows[index];
+            let content = row.text.split('#').next().unwrap_or_default();
+            let Some(at) = ["...", "…", "\\dots", "\\ldots"].iter().find_map(|dots| content.find(dots))
+            else {
+                continue;
+            };
+            if is_heading(content)
+                && index < last
+                && tokens(content).any(|token| token.contains(char::is_alphabetic) && !is_ellipsis(token))
+            {
+                continue;
+            }
+            if !tokens(&content[at..]).all(is_ellipsis) || (index < last && !is_by_rows) {
+                return Err(self.error_at(
+                    row,
+                    "terms are left out at the ..., and a sequence needs them all, up to its last",
+                ));
+            }
+            self.rows[index].text = content[..at].trim_end_matches(|c| is_blank(c) || c == ',').into();
+        }
+        self.rows.retain(|row| tokens(&row.text).next().is_some());
+        Ok(())
+    }
+
+    fn take_headings(&mut self, reading: Reading) -> Vec<Row> {
+        let delimiter = Table::delimiter_of(self);
+        let is_heading = |row: &&Row| match reading.columns {
+            Some(Columns::One(column)) => {
+                let cell = cells(&row.text, delimiter).get(column - 1).copied();
+                is_heading(&row.text) && cell.is_none_or(|cell| !is_number(cell) || cell == "a")
+            }
+            // pandas leaves the index unnamed, and may number the column.
+            _ => is_heading(&row.text) || (trim(&row.text) == ",0" && self.rows.len() > MIN_INDEX_ROWS),
+        };
+        let count = self.rows.iter().take_while(is_heading).count();
+        // With no terms at all, the first token is the error.
+        self.rows.drain(..if count < self.rows.len() { count } else { 0 }).collect()
+    }
+
+    fn keep_column(&mut self, column: usize, delimiter: Option<char>) -> Result<(), TermError> {
+        for index in 0..self.rows.len() {
+            let row = &self.rows[index];
+            let cell = cells(&row.text, delimiter).get(column - 1).copied().unwrap_or_default();
+            if tokens(cell).count() != 1 {
+                return Err(
+                    self.error_at(row, format!("column {column} should have one term, and has {cell:.40?}"))
+                );
+            }
+            self.rows[index] = Row { line_number: row.line_number, skipped: column - 1, text: cell.into() };
+        }
+        Ok(())
+    }
+
+    /// Refuses what is more likely a table than a list over several lines. Where it could be either, there is a note.
+    fn check_is_list(&self, table: &Table) -> Result<Option<String>, TermError> {
+        const ADVICE: &str = "give --column N for one, or --column all to read line by line";
+        if let Some(row) = table.index_break.filter(|_| table.is_mostly_index) {
+            let problem =
+                "the lines are mostly an index and a term, but this one does not follow the last so";
+            return Err(self.error_at(&self.rows[row], format!("{problem}; mend it, or {ADVICE}")));
+        }
+        let (Some(width @ 2..), height @ 2..) = (table.width, self.rows.len()) else { return Ok(None) };
+        let is_tall = height > width && height >= 4;
+        let has_text = !tokens(&self.rows[height - 1].text).all(is_number);
+        if table.has_header
+            || table.has_index()
+            || (is_tall && (table.delimiter.is_some() || width <= 3 || has_text))
+        {
+            return Err(self.error_at(&self.rows[0], format!("this is a table of {width} columns; {ADVICE}")));
+        }
+        Ok(Some(format!(
+            "read {} of {width} terms as one sequence; for a table, give --column N",
+            count(height, "line")
+        )))
+    }
+}
+
+/// The signs that lines are the rows of a table.
+struct Table {
+    delimiter: Option<char>,
+    /// The cells in each line, if all have as many and none runs on into the next.
+    width: Option<usize>,
+    has_header: bool,
+    height: usize,
+    /// The first line that is not the last one's index plus one, with as many cells.
+    index_break: Option<usize>,
+    is_mostly_index: bool,
+}
+
+impl Table {
+    /// As the last line has it. A tab may only indent.
+    fn delimiter_of(terms: &Terms) -> Option<char> {
+        let last = trim(terms.rows.last()?.text.split('#').next()?);
+        ['\t', ';', ',']
+            .into_iter()
+            .find(|&delimiter| last.contains(delimiter) && cells(last, Some(delimiter)).len() > 1)
+    }
+
+    fn of(terms: &Terms, header: Option<&Row>) -> Self {
+        let (delimiter, height) = (Self::delimiter_of(terms), terms.rows.len());
+        let mut table = Self {
+            delimiter,
+            width: None,
+            has_header: false,
+            height,
+            index_break: Some(0),
+            is_mostly_index: false,
+        };
+        if height < 2 {
+            return table;
+        }
+        let (mut previous, mut is_even, mut steps) = (None::<(usize, Option<i64>)>, true, 0);
+        table.index_break = None;
+        for (number, row) in terms.rows.iter().enumerate() {
+            let own = cells(&row.text, delimiter);
+            let (width, index) = (own.len(), own.first().and_then(|cell| index_in(cell)));
+            // A list that is wrapped has a comma at the end of each line but the last.
+            is_even &= own.last().is_some_and(|cell| !cell.is_empty())
+                || delimiter != Some(',')
+                || number + 1 == height;
+            if let Some((last_width, last_index)) = previous {
+                is_even &= width == last_width;
+                let follows = width >= 2
+                    && width == last_width
+                    && index.is_some()
+                    && index == last_index.and_then(|last| last.checked_add(1));
+                steps += usize::from(follows && width == 2);
+                table.index_break = table.index_break.or((!follows).then_some(number));
+            }
+            previous = Some((width, index));
+        }
+        table.width = previous.map(|(width, _)| width).filter(|_| is_even);
+        table.is_mostly_index = steps >= MIN_INDEX_ROWS && 2 * steps >= height;
+        let header_width = header.map(|row| cells(&row.text, delimiter).len());
+        table.has_header = table.width.is_some_and(|width| width >= 2) && header_width == table.width;
+        table
+    }
+
+    fn has_index(&self) -> bool {
+        self.width.is_some()
+            && self.index_break.is_none()
+            && (self.height >= MIN_INDEX_ROWS || self.has_header)
+    }
+}
