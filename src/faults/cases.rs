@@ -4,10 +4,10 @@ use alloc::{vec, vec::Vec};
 
 use super::patterns::{Damage, Patterns};
 use super::{Aim, Rng};
-use crate::AnyCode;
 use crate::field::{AnyField, Field};
 use crate::pipeline::Grs;
 use crate::poly::Poly;
+use crate::{AnyCode, Frame};
 
 /// A construction that small fields or short words can defeat is tried this often.
 const ATTEMPTS: usize = 8;
@@ -41,12 +41,14 @@ pub(super) fn differences(a: &[u32], b: &[u32], erasures: &[usize]) -> impl Iter
 /// The cases of one code and seed. Each depends on its number alone, so they can be made in any order.
 #[derive(Clone, Debug)]
 pub struct Cases {
-    code: AnyCode,
-    grs: Grs<AnyField>,
+    pub(super) code: AnyCode,
+    /// `None` for bare words.
+    frame: Option<Frame>,
+    pub(super) grs: Grs<AnyField>,
     generator: Poly<u32>,
     rng: Rng,
     erasures: bool,
-    shortening: bool,
+    pub(super) shortening: bool,
 }
 
 impl Cases {
@@ -54,12 +56,19 @@ impl Cases {
     pub fn new(code: &AnyCode, seed: u64) -> Self {
         Self {
             code: code.clone(),
+            frame: None,
             grs: code.grs(),
             generator: code.generator(),
             rng: Rng::new(seed),
             erasures: true,
             shortening: false,
         }
+    }
+
+    /// Whole frames. One word of each is aimed at, as far as what it sends allows, and the others can be mended. A step
+    /// of a page may be erased flash.
+    pub fn of_frame(frame: &Frame, seed: u64) -> Self {
+        Self { frame: (!frame.is_bare()).then(|| frame.clone()), ..Self::new(frame.code(), seed) }
     }
 
     /// Whether cases may have erasures.
@@ -89,7 +98,15 @@ impl Cases {
         self.build(aim, index, self.rng.fork(index))
     }
 
-    fn build(&self, aim: Aim, turn: u64, mut rng: Rng) -> Option<Case> {
+    fn build(&self, aim: Aim, turn: u64, rng: Rng) -> Option<Case> {
+        let case = self.build_word(aim, turn, rng.clone())?;
+        match &self.frame {
+            Some(frame) => self.lay_out(frame, &case, rng.fork(u64::MAX)),
+            None => Some(case),
+        }
+    }
+
+    pub(super) fn build_word(&self, aim: Aim, turn: u64, mut rng: Rng) -> Option<Case> {
         let (code, size) = (&self.code, self.code.alphabet_size());
         let message_len = if self.shortening && rng.chance(0.5) {
             1 + rng.index(code.message_len())

@@ -19,6 +19,8 @@
 mod aim;
 mod cases;
 mod channel;
+mod frame_oracle;
+mod frames;
 mod linear;
 mod oracle;
 mod patterns;

@@ -8,7 +8,7 @@ use super::cases::{add_error, differences};
 use super::linear::{first_dependency, solve};
 use crate::field::{AnyField, Field};
 use crate::pipeline::Grs;
-use crate::{AnyCode, InputError};
+use crate::{AnyCode, Frame, InputError};
 
 /// What a decoder did with a word.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -75,12 +75,18 @@ impl fmt::Display for Verdict {
 pub struct Oracle {
     pub(super) code: AnyCode,
     pub(super) grs: Grs<AnyField>,
+    pub(super) frame: Frame,
 }
 
 impl Oracle {
     /// The oracle for `code`.
     pub fn new(code: &AnyCode) -> Self {
-        Self { code: code.clone(), grs: code.grs() }
+        Self::of_frame(&code.clone().into())
+    }
+
+    /// The oracle for whole frames. A frame has an answer if each of its words has one.
+    pub fn of_frame(frame: &Frame) -> Self {
+        Self { code: frame.code().clone(), grs: frame.code().grs(), frame: frame.clone() }
     }
 
     /// The codeword with 2e + f within the code's bound, if there is one.
@@ -89,8 +95,16 @@ impl Oracle {
     /// If the word or an erasure does not fit the code.
     pub fn answer(&self, received: &[u32], erasures: &[usize]) -> Result<Option<Vec<u32>>, InputError> {
         let erasures = self.check(received, erasures)?;
-        let is_answer = |word: &Vec<u32>| self.is_codeword(word) && self.is_within(word, received, &erasures);
-        Ok(self.candidate(received, &erasures).filter(is_answer))
+        if self.frame.is_bare() {
+            Ok(self.answer_word(received, &erasures))
+        } else {
+            self.answer_frame(received, &erasures)
+        }
+    }
+
+    pub(super) fn answer_word(&self, received: &[u32], erasures: &[usize]) -> Option<Vec<u32>> {
+        let is_answer = |word: &Vec<u32>| self.is_codeword(word) && self.is_within(word, received, erasures);
+        self.candidate(received, erasures).filter(is_answer)
     }
 
     /// Classes a decoder's reply to `case`.
@@ -116,9 +130,10 @@ impl Oracle {
             self.answer(received, erasures).map(|answer| if answer.is_some() { then } else { otherwise })
         };
         match reply {
-            Reply::Word(word) if word.len() != received.len() || self.code.check_word(word).is_err() => {
+            Reply::Word(word) if word.len() != received.len() || self.check(word, &[]).is_err() => {
                 Ok(Verdict::Malformed)
             }
+            Reply::Word(word) if !self.frame.is_bare() => self.judge_frame(received, erasures, word),
             Reply::Word(word) if !self.is_codeword(word) => Ok(Verdict::NotACodeword),
             // No second codeword can be so near.
             Reply::Word(word) if self.is_within(word, received, erasures) => Ok(Verdict::Right),
@@ -131,15 +146,16 @@ impl Oracle {
     }
 
     /// The distinct erasures, if all fits the code.
-    fn check(&self, word: &[u32], erasures: &[usize]) -> Result<Vec<usize>, InputError> {
-        self.code.check_word(word)?;
+    pub(super) fn check(&self, word: &[u32], erasures: &[usize]) -> Result<Vec<usize>, InputError> {
+        self.frame.shape_of_frame(word.len())?;
+        self.code.check_symbols(word)?;
         match erasures.iter().find(|&&position| position >= word.len()) {
             Some(&position) => Err(InputError::Erasure { position, len: word.len() }),
             None => Ok(BTreeSet::from_iter(erasures.iter().copied()).into_iter().collect()),
         }
     }
 
-    pub(super) fn reencode(&self, word: &[u32]) -> Option<Vec<u32>> {
+    fn reencode(&self, word: &[u32]) -> Option<Vec<u32>> {
         self.code.encode(&word[..word.len().checked_sub(self.code.parity_len())?]).ok()
     }
 

@@ -19,10 +19,10 @@ use crate::field::Field;
 /// # Ok::<(), keyeq::ParameterError>(())
 /// ```
 pub fn shrink(oracle: &Oracle, mut case: Case, mut still_fails: impl FnMut(&Case) -> bool) -> Case {
-    let (code, field) = (&oracle.code, oracle.grs.field());
+    let (code, frame, field) = (&oracle.code, &oracle.frame, oracle.grs.field());
     let Ok(answer) = oracle.answer(&case.received, &case.erasures) else { return case };
     case.sent = answer.unwrap_or(case.sent);
-    if case.sent.len() != case.received.len() || code.check_word(&case.sent).is_err() {
+    if case.sent.len() != case.received.len() || oracle.check(&case.sent, &[]).is_err() {
         return case;
     }
     let clear_message = |case: &mut Case, position: usize| case.sent[position] = 0;
@@ -35,7 +35,7 @@ pub fn shrink(oracle: &Oracle, mut case: Case, mut still_fails: impl FnMut(&Case
     // After the message has changed, the same errors go onto the new codeword.
     let reencode = |old: &Case, mut new: Case| {
         if new.sent != old.sent {
-            new.sent = oracle.reencode(&new.sent)?;
+            new.sent = frame.encode(&frame.message_of(&new.sent).ok()?).ok()?;
             for (i, symbol) in new.received.iter_mut().enumerate() {
                 add_error(
                     code,
@@ -70,7 +70,7 @@ pub fn shrink(oracle: &Oracle, mut case: Case, mut still_fails: impl FnMut(&Case
         let before = case.clone();
         attempt(
             &mut case,
-            Vec::from_iter((0..before.sent.len() - code.parity_len()).filter(|&i| before.sent[i] != 0)),
+            Vec::from_iter((0..before.sent.len() - frame.parity_len()).filter(|&i| before.sent[i] != 0)),
             &clear_message,
         );
         attempt(&mut case, before.erasures.clone(), &|case, position| {
