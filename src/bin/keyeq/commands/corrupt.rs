@@ -3,20 +3,21 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
-use keyeq::code::TextFormat;
+use keyeq::code::{Notation, Part, WrittenWord};
 use keyeq::faults::{Channel, Fault, FaultKind, Rng, Transmission};
 use serde_json::json;
 
 use crate::plumbing::input::Input;
+use crate::plumbing::lines::InputWords;
 use crate::plumbing::options::{Words, parse_probability, parse_size, seed_or_random};
 use crate::plumbing::output::Output;
 use crate::plumbing::terminal::{count, note};
-use crate::plumbing::{Status, batches, lines};
+use crate::plumbing::{Status, batches};
 
 /// Damage codewords, or any file, on purpose
 ///
-/// Options combine, in the order listed. In raw format the first group works on each block's symbols
-/// and the second on the stream's bytes; in text both work on each word.
+/// Options combine, in the order listed. In raw format the first group works on each word's symbols
+/// and the second on the stream's bytes; in text the second works on each line. A frame has several words.
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("damage").required(true).multiple(true), after_help = "\
 Examples:
@@ -129,9 +130,9 @@ impl Args {
         if let Some(json) = &mut log.json {
             json.write(format!("{{\"seed\":{seed},\"faults\":[").as_bytes())?;
         }
-        match self.words.format.text() {
+        match self.words.notation() {
             None => self.raw(input, &mut output, &Rng::new(seed), &mut log)?,
-            Some(format) => self.text(input, &mut output, format, &Rng::new(seed), &mut log)?,
+            Some(notation) => self.text(input, &mut output, &notation, &Rng::new(seed), &mut log)?,
         }
         log.json.as_mut().map_or(Ok(()), |json| json.line("\n]}"))?;
         Output::finish_together([Some(output), log.json, log.erasures].into_iter().flatten())?;
@@ -152,7 +153,8 @@ impl Args {
     }
 
     fn raw(&self, mut input: Input, output: &mut Output, rng: &Rng, log: &mut Log) -> Result<()> {
-        let (code, layout, name) = (&self.words.code, self.words.layout()?, input.name.clone());
+        let (frame, layout, name) = (&self.words.frame, self.words.layout()?, input.name.clone());
+        let code = frame.code();
         if code.is_bch() && self.erasures.is_some() {
             bail!("raw erasures are whole bytes, and a BCH symbol is a bit; use --format bits");
         }
@@ -166,7 +168,7 @@ impl Args {
                 let mut rng = rng.fork(index);
                 for channel in &word_channels {
                     let done = channel
-                        .damage_block(code, block, &mut rng)
+                        .damage_frame_block(frame, block, &mut rng)
                         .with_context(|| format!("{name}, block {index}"))?;
                     faults.extend(done.into_iter().map(|fault| (index, fault)));
                 }
@@ -174,7 +176,7 @@ impl Args {
             anyhow::Ok(faults)
         };
         // A fault takes 32 bytes, and there can be one for each symbol.
-        let weight = block_len + 4 * code.word_len();
+        let weight = block_len + 4 * frame.frame_len();
         let mut bytes = Vec::new();
         batches::for_each_piece(&mut input, block_len, weight, damage, |faults, piece| {
             for (index, fault) in faults? {
@@ -209,26 +211,62 @@ impl Args {
         &self,
         input: Input,
         output: &mut Output,
-        format: TextFormat,
+        notation: &Notation,
         rng: &Rng,
         log: &mut Log,
     ) -> Result<()> {
-        let (channels, size) =
-            ([self.word_channels(), self.stream.channels()].concat(), self.words.code.alphabet_size());
         let mut index = 0;
-        lines::answer_words(input, output, format, size, |mut word, _| {
-            let mut rng = rng.fork(index);
-            for channel in &channels {
-                for fault in channel.damage(&mut word.symbols, size, &mut rng)? {
-                    move_erasures(&mut word.erasures, fault);
-                    log.record(fault, Some(index), None)?;
-                }
+        InputWords::new(input, notation, Part::Word).answer(output, |mut word| {
+            for fault in self.damage_line(&mut word, rng.fork(index))? {
+                log.record(fault, Some(index), None)?;
             }
             index += 1;
             word.erasures.sort_unstable();
-            Ok(format.format(&word.symbols, &word.erasures, size))
+            Ok(notation.spell(&word, Part::Word, &word.symbols, &word.erasures))
         })
     }
+
+    /// The faults count symbols as they are written.
+    fn damage_line(&self, word: &mut WrittenWord, mut rng: Rng) -> Result<Vec<Fault>> {
+        let (frame, mut faults) = (&self.words.frame, Vec::new());
+        if word.is_packed()
+            && (self.erasures.is_some() || self.stream.insert.or(self.stream.delete).is_some())
+        {
+            bail!(
+                "single bits cannot be erased, inserted or deleted in bytes or in a number; write the word as bits"
+            );
+        }
+        let mut of_line = self.stream.channels();
+        if frame.is_bare() {
+            of_line.splice(..0, self.word_channels());
+        } else {
+            for channel in self.word_channels() {
+                faults.extend(channel.damage_frame(frame, &mut word.symbols, &mut rng)?);
+            }
+            faults.iter().for_each(|&fault| move_erasures(&mut word.erasures, fault));
+        }
+        if self.words.lowest_first {
+            faults
+                .iter_mut()
+                .for_each(|fault| fault.position = word.symbols.len() as u64 - 1 - fault.position);
+            reverse(word);
+        }
+        for channel in of_line {
+            for fault in channel.damage(&mut word.symbols, frame.code().alphabet_size(), &mut rng)? {
+                move_erasures(&mut word.erasures, fault);
+                faults.push(fault);
+            }
+        }
+        if self.words.lowest_first {
+            reverse(word);
+        }
+        Ok(faults)
+    }
+}
+
+fn reverse(word: &mut WrittenWord) {
+    word.symbols.reverse();
+    word.erasures.iter_mut().for_each(|position| *position = word.symbols.len() - 1 - *position);
 }
 
 /// Keeps the `?` marks of a word on their symbols.

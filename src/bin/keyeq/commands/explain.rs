@@ -2,18 +2,17 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail};
 use clap::ValueEnum;
-use keyeq::AnyCode;
-use keyeq::code::{TextFormat, TextWord};
+use keyeq::code::{Notation, Part, TextFormat, WrittenWord};
 use keyeq::lesson::{Elements, Exercise, LessonError};
-use keyeq::text::MAX_WORD_LINE;
+use keyeq::{AnyCode, Frame};
 
-use crate::plumbing::Status;
 use crate::plumbing::input::Input;
-use crate::plumbing::lines::InputLines;
-use crate::plumbing::options::{Format, SolverName};
+use crate::plumbing::lines::InputWords;
+use crate::plumbing::options::{Format, SolverName, parse_bare};
 use crate::plumbing::output::Output;
+use crate::plumbing::{Status, hints};
 
 const EXAMPLE_CODE: &str = "rs:n=15,k=9,m=4,fcr=1";
 
@@ -31,11 +30,14 @@ pub struct Args {
     #[arg(value_name = "WORD", conflicts_with_all = ["message", "errors", "erasures"])]
     word: Vec<String>,
     /// The code [default: rs:255,223 for a word or a message, and otherwise rs:n=15,k=9,m=4,fcr=1]
-    #[arg(long)]
-    code: Option<AnyCode>,
+    #[arg(long, value_parser = parse_bare)]
+    code: Option<Frame>,
     /// How words are written: hex, dec or bits [default: hex; bits for BCH]
     #[arg(long, value_enum, ignore_case = true, hide_possible_values = true)]
     format: Option<Format>,
+    /// WORD is written lowest power first. The lesson shows it highest first
+    #[arg(long, requires = "word")]
+    lowest_first: bool,
     /// The solver; `all` also shows why they agree
     #[arg(long, value_enum, default_value = "all", ignore_case = true)]
     solver: SolverName,
@@ -93,8 +95,9 @@ impl Args {
     pub fn run(self) -> Result<Status> {
         let default =
             if self.word.is_empty() && self.message.is_none() { EXAMPLE_CODE } else { "rs:255,223" };
-        let code = self.code.clone().map_or_else(|| default.parse(), Ok)?;
-        let lesson = self.exercise(&code)?.solve().map_err(|error| describe(error, &code))?;
+        let frame = self.code.clone().map_or_else(|| default.parse(), Ok)?;
+        let (exercise, word) = self.exercise(&frame)?;
+        let lesson = exercise.solve().map_err(|error| describe(error, frame.code()))?;
         let by_ending = || Kind::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
         let page = match self.kind.or_else(by_ending).unwrap_or(Kind::Text) {
             Kind::Text => lesson.to_text(),
@@ -102,11 +105,16 @@ impl Args {
             Kind::Html => lesson.to_html(),
         };
         Output::deliver(self.output.as_deref(), page)?;
+        if let Some(word) = word.filter(|_| !lesson.is_decoded()) {
+            hints::tell_near_miss(&frame, &[(word.symbols, word.erasures)], Some(self.lowest_first));
+        }
         Ok(if lesson.is_decoded() { Status::Done } else { Status::Failed })
     }
 
-    fn exercise(&self, code: &AnyCode) -> Result<Exercise> {
-        let format = self.format.unwrap_or(if code.is_bch() { Format::Bits } else { Format::Hex });
+    /// And the word, if one is given.
+    fn exercise(&self, frame: &Frame) -> Result<(Exercise, Option<WrittenWord>)> {
+        let (code, is_hex) = (frame.code(), self.word.first().is_some_and(|first| first.starts_with("0x")));
+        let format = self.format.unwrap_or(if code.is_bch() && !is_hex { Format::Bits } else { Format::Hex });
         let format = format.text().context("explain takes a word as text: use --format hex, dec or bits")?;
         let mut exercise = Exercise::new(code.clone())
             .with_format(format)
@@ -126,16 +134,30 @@ impl Args {
         if let Some(message) = &self.message {
             exercise = exercise.with_message(message);
         }
-        let parse = |text: &str| format.parse(&text.replace(['\r', '\n'], " "), code.alphabet_size());
-        let word = match &self.word[..] {
-            [] => return Ok(exercise),
-            [only] if only == "-" => only_word(format, code.alphabet_size())?,
-            parts => parse(&parts.join(" ")).context("WORD")?,
+        let notation = Notation::new(frame, format).with_lowest_first(self.lowest_first);
+        let mut word = match &self.word[..] {
+            [] => return Ok((exercise, None)),
+            [only] if only == "-" => only_word(&notation)?,
+            parts => notation.read_one(Part::Word, &parts.join(" ")).context("WORD")?,
         };
-        if let Some(sent) = &self.sent {
-            exercise = exercise.with_sent(&parse(sent).context("--sent")?.symbols);
+        if word.is_packed() {
+            exercise = exercise.with_format(TextFormat::Bits);
         }
-        Ok(exercise.with_word(&word.symbols, &word.erasures))
+        drop_last_bit(frame, &mut word);
+        if let Some(sent) = &self.sent {
+            let mut sent = notation.read_one(Part::Word, sent).context("--sent")?;
+            drop_last_bit(frame, &mut sent);
+            exercise = exercise.with_sent(&sent.symbols);
+        }
+        Ok((exercise.with_word(&word.symbols, &word.erasures), Some(word)))
+    }
+}
+
+/// That of `pocsag` or `p25` is no part of the key equation.
+fn drop_last_bit(frame: &Frame, word: &mut WrittenWord) {
+    if frame.message_of(&word.symbols).is_ok() {
+        word.symbols.truncate(frame.frame_len());
+        word.erasures.retain(|&position| position < frame.frame_len());
     }
 }
 
@@ -155,13 +177,11 @@ fn describe(error: LessonError, code: &AnyCode) -> anyhow::Error {
     }
 }
 
-fn only_word(format: TextFormat, alphabet_size: u32) -> Result<TextWord> {
-    let (mut lines, mut found) = (InputLines::new(Input::open(None)?, MAX_WORD_LINE), None);
-    while let Some(line) = lines.next(|| Ok(()))? {
-        let word = format.parse(&line, alphabet_size).with_context(|| lines.place())?;
-        if !word.symbols.is_empty() {
-            ensure!(found.replace(word).is_none(), "{}: a second word; explain takes one", lines.place());
-        }
+fn only_word(notation: &Notation) -> Result<WrittenWord> {
+    let mut words = InputWords::new(Input::open(None)?, notation, Part::Word);
+    let word = words.next(|| Ok(()))?.context("standard input holds no word")?;
+    match words.next(|| Ok(()))? {
+        Some(second) => bail!("{}: a second word; explain takes one", words.place(second.line)),
+        None => Ok(word),
     }
-    found.context("standard input holds no word")
 }

@@ -42,6 +42,10 @@ impl Input {
         self.path.as_ref().is_some_and(|own| is_same(own, path))
     }
 
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        other.path.as_ref().is_some_and(|path| self.is(path) || self.path.as_ref() == Some(path))
+    }
+
     /// The length; a pipe is first copied to a temporary file.
     pub fn measure(&mut self) -> Result<u64> {
         if let Some(len) = self.len {

@@ -3,6 +3,7 @@
 pub mod batches;
 pub mod file_notes;
 pub mod guarded;
+pub mod hints;
 pub mod input;
 pub mod lines;
 pub mod options;

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 use clap::ValueEnum;
-use keyeq::code::{Layout, TextFormat};
+use keyeq::code::{Layout, Notation, TextFormat};
 use keyeq::files::place::is_stream;
-use keyeq::{AnyCode, Solver};
+use keyeq::{Frame, Solver};
 
 use crate::plumbing::input::Input;
 use crate::plumbing::output::{Output, ensure_distinct, path_of};
@@ -73,12 +73,15 @@ impl OneSolver {
 /// A stream of words, and where the result goes.
 #[derive(clap::Args)]
 pub struct Words {
-    /// The code: rs:N,K, bch:m=M,t=T or a preset; `keyeq codes` has more
-    #[arg(long, default_value = "rs:255,223")]
-    pub code: AnyCode,
+    /// The code or frame: rs:N,K, bch:m=M,t=T, a preset, ccsds:interleave=5; `keyeq codes` has more
+    #[arg(long = "code", value_name = "CODE", default_value = "rs:255,223")]
+    pub frame: Frame,
     /// How words are written
     #[arg(long, value_enum, default_value = "raw", ignore_case = true)]
     pub format: Format,
+    /// Read and write text lowest power first; positions then count that way too
+    #[arg(long)]
+    pub lowest_first: bool,
     /// The input; - or nothing is standard input
     #[arg(value_name = "IN")]
     input: Option<PathBuf>,
@@ -101,6 +104,10 @@ impl Words {
 
     /// Likewise, but the output may be a stream or a device that the input is read from.
     pub fn open_even_in_place(&self, side_outputs: &[Option<&Path>]) -> Result<(Input, Output)> {
+        ensure!(
+            !(self.lowest_first && self.format == Format::Raw),
+            "--lowest-first is for text: add --format hex, dec or bits"
+        );
         let (input, side_outputs) =
             (Input::open(self.input.as_deref())?, Vec::from_iter(side_outputs.iter().flatten().copied()));
         if let Some(path) = side_outputs.iter().find(|path| input.is(path_of(Some(path)))) {
@@ -110,13 +117,31 @@ impl Words {
         Ok((input, Output::create(self.output.as_deref())?))
     }
 
+    /// `None` for the raw format.
+    pub fn notation(&self) -> Option<Notation> {
+        self.format
+            .text()
+            .map(|format| Notation::new(&self.frame, format).with_lowest_first(self.lowest_first))
+    }
+
     pub fn layout(&self) -> Result<Layout> {
-        self.code.layout().map_err(|error| anyhow::anyhow!("{error}; use --format dec or bits"))
+        self.frame.layout().map_err(|error| anyhow::anyhow!("{error}; use --format dec or bits"))
     }
 
     pub fn overwrites(&self, input: &Input) -> bool {
         input.is(path_of(self.output.as_deref()))
     }
+}
+
+/// For commands that work on one word at a time.
+pub fn parse_bare(text: &str) -> Result<Frame> {
+    let frame: Frame = text.parse()?;
+    ensure!(
+        frame.is_bare(),
+        "this is a frame, and the command takes the code of one word, such as {}",
+        frame.code()
+    );
+    Ok(frame)
 }
 
 /// A count such as `4096`, `0x1000`, `64K` or `2MiB`.

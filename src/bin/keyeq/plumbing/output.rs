@@ -109,6 +109,14 @@ impl Output {
         path.map(|path| Ok(Self { may_close, ..Self::create(Some(path))? })).transpose()
     }
 
+    /// The other half of the result. If a closed pipe stopped the work, a file among the two would not be written.
+    pub fn companion(&mut self, path: Option<&Path>) -> Result<Option<Self>> {
+        let companion = self.side_output(path)?;
+        self.may_close &=
+            companion.as_ref().is_none_or(|other| matches!(other.writer.get_ref(), Sink::Stream(_)));
+        Ok(companion)
+    }
+
     /// Writes `text` as the whole result.
     pub fn deliver(path: Option<&Path>, text: impl AsRef<[u8]>) -> Result<()> {
         let mut output = Self::create(path)?;

@@ -1,21 +1,34 @@
 //! One decoder for each solver asked for. The first mends; any others work on copies, and must agree.
 
-use anyhow::{Result, bail};
-use keyeq::code::AnyDecoder;
-use keyeq::{DecodeError, Report, Solver, Uncorrectable};
+use std::borrow::Cow;
 
-/// What became of a word that fits the code.
-type Outcome<'a> = Result<&'a Report<u32>, Uncorrectable>;
+use anyhow::{Result, bail};
+use keyeq::frame::{FrameDecoder, FrameError, FrameReport};
+use keyeq::{Solver, Uncorrectable};
+
+/// What became of a frame that fits the code.
+pub struct Outcome<'a> {
+    pub report: Cow<'a, FrameReport>,
+    /// `None` if all of it is mended.
+    pub failure: Option<Uncorrectable>,
+}
+
+impl Outcome<'_> {
+    /// Whether it speaks against the code.
+    pub fn is_doubtful(&self) -> bool {
+        self.failure.is_some() || (self.report.errors() > 0 && !self.report.is_verified())
+    }
+}
 
 pub struct Decoders {
-    first: AnyDecoder,
+    first: FrameDecoder,
     /// Each with the name of the first and its own.
-    others: Vec<([Solver; 2], AnyDecoder)>,
+    others: Vec<([Solver; 2], FrameDecoder)>,
 }
 
 impl Decoders {
     /// With no `solvers`, `decoder` chooses for itself.
-    pub fn new(decoder: AnyDecoder, solvers: &[Solver]) -> Self {
+    pub fn new(decoder: FrameDecoder, solvers: &[Solver]) -> Self {
         let Some((&first, others)) = solvers.split_first() else {
             return Self { first: decoder, others: Vec::new() };
         };
@@ -39,22 +52,22 @@ impl Decoders {
         blocks: &mut [u8],
         block_len: usize,
         erased: &[usize],
-        mut record: impl FnMut(Outcome<'_>),
+        mut record: impl FnMut(&Outcome<'_>),
     ) -> Result<()> {
         let received = if self.others.is_empty() { Vec::new() } else { blocks.to_vec() };
-        let mut check = |index: usize, outcome: Result<&Report<u32>, DecodeError>| {
+        let mut check = |index: usize, outcome: Result<&FrameReport, FrameError>| {
             for (solvers, decoder) in &mut self.others {
                 let (start, end) = (index * block_len, received.len().min((index + 1) * block_len));
                 let [first, last] =
                     [start, end].map(|bound| erased.partition_point(|&offset| offset < bound));
                 let erased = Vec::from_iter(erased[first..last].iter().map(|offset| offset - start));
-                compare(
-                    *solvers,
-                    &outcome,
-                    &decoder.decode_block(&mut received[start..end].to_vec(), &erased),
-                )?;
+                let mut agreement = Ok(());
+                decoder.decode_blocks(&mut received[start..end].to_vec(), &erased, |_, other| {
+                    agreement = compare(*solvers, &outcome, &other);
+                })?;
+                agreement?;
             }
-            split(outcome).map(&mut record)
+            split(outcome).map(|outcome| record(&outcome))
         };
         let mut result = Ok(());
         self.first.decode_blocks(blocks, erased, |index, outcome| {
@@ -80,11 +93,14 @@ fn compare<T: PartialEq + std::fmt::Debug>(
 }
 
 /// Damage beyond repair is an outcome; anything else ends the work.
-fn split(decoded: Result<&Report<u32>, DecodeError>) -> Result<Outcome<'_>> {
+#[inline]
+fn split(decoded: Result<&FrameReport, FrameError>) -> Result<Outcome<'_>> {
     match decoded {
-        Ok(report) => Ok(Ok(report)),
-        Err(DecodeError::Uncorrectable(cause)) => Ok(Err(cause)),
-        Err(DecodeError::Input(error)) => Err(error.into()),
+        Ok(report) => Ok(Outcome { report: Cow::Borrowed(report), failure: None }),
+        Err(FrameError::Uncorrectable { cause, report, .. }) => {
+            Ok(Outcome { report: Cow::Owned(*report), failure: Some(cause) })
+        }
+        Err(FrameError::Input(error)) => Err(error.into()),
         Err(error) => Err(error.into()),
     }
 }

@@ -64,15 +64,15 @@ impl Offsets {
         }
     }
 
-    /// Sets `found` to the offsets in `start..start + len`, counted from `start`.
-    pub fn within(&self, start: u64, len: usize, found: &mut Vec<usize>) {
-        found.clear();
-        let end = start + len as u64;
+    /// The offsets in `start..start + len`, counted from `start`.
+    pub fn within(&self, start: u64, len: usize) -> Vec<usize> {
+        let (end, mut found) = (start + len as u64, Vec::new());
         let ranges = &self.ranges[self.ranges.partition_point(|range| *range.end() < start)..];
-        for range in ranges.iter().take_while(|range| *range.start() < end) {
+        for range in ranges.iter().take_while(|range| *range.start() < end && len > 0) {
             found.extend(
                 (start.max(*range.start())..=(end - 1).min(*range.end())).map(|at| (at - start) as usize),
             );
         }
+        found
     }
 }

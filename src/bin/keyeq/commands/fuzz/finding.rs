@@ -6,7 +6,7 @@ use super::{Args, Trial};
 use crate::plumbing::terminal::{count, printable};
 
 fn spell(args: &Args, word: &[u32], erasures: &[usize]) -> String {
-    args.format().format(word, erasures, args.code.alphabet_size())
+    args.format().format(word, erasures, args.alphabet_size())
 }
 
 pub fn heading(args: &Args, index: u64, case: &Case, verdict: Verdict) -> String {

@@ -9,8 +9,8 @@ use std::ffi::OsString;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use keyeq::AnyCode;
-use keyeq::code::TextFormat;
+use keyeq::Frame;
+use keyeq::code::{Notation, Part, TextFormat};
 use keyeq::faults::{Case, Cases, Oracle, Reply, Verdict, shrink};
 use rayon::prelude::*;
 
@@ -37,9 +37,9 @@ Examples:
   keyeq fuzz --cases 1e6
   keyeq fuzz --code rs:40,30 -- keyeq decode --code rs:40,30 --format dec --keep-parity")]
 pub struct Args {
-    /// The code: rs:N,K, bch:m=M,t=T or a preset
+    /// The code or frame: rs:N,K, bch:m=M,t=T, a preset, ccsds:interleave=5
     #[arg(long, default_value = "rs:255,223")]
-    code: AnyCode,
+    code: Frame,
     /// How many words to try
     #[arg(long, value_name = "N", default_value = "10000", value_parser = parse_count)]
     cases: u64,
@@ -90,21 +90,25 @@ struct Trial {
 }
 
 impl Args {
+    fn alphabet_size(&self) -> u32 {
+        self.code.code().alphabet_size()
+    }
+
     fn format(&self) -> TextFormat {
-        if self.code.is_bch() { TextFormat::Bits } else { TextFormat::Dec }
+        if self.code.code().is_bch() { TextFormat::Bits } else { TextFormat::Dec }
     }
 
     pub fn run(self) -> Result<Status> {
-        let syndromes = self.code.syndrome_count();
+        let syndromes = self.code.code().syndrome_count();
         ensure!(
             syndromes <= MAX_SYNDROMES,
             "this code has {syndromes} syndromes, and the oracle's limit is {MAX_SYNDROMES}"
         );
         let decoder = match self.command[..] {
             [] => Decoder::Own(Box::new(Solvers::new(&self.code))),
-            _ => Decoder::Other(Target::new(self.command.clone(), self.format(), self.code.alphabet_size())?),
+            _ => Decoder::Other(Target::new(self.command.clone(), self.format(), self.alphabet_size())?),
         };
-        let mut bench = Bench { args: &self, oracle: Oracle::new(&self.code), decoder };
+        let mut bench = Bench { args: &self, oracle: Oracle::of_frame(&self.code), decoder };
         let (text, is_sound) = match &self.word {
             Some(word) => bench.one_word(word)?,
             None => bench.campaign(seed_or_random(self.seed))?,
@@ -134,7 +138,9 @@ impl Bench<'_> {
     }
 
     fn one_word(&mut self, text: &str) -> Result<(String, bool)> {
-        let word = self.args.format().parse(text, self.args.code.alphabet_size()).context("--word")?;
+        let word = Notation::new(&self.args.code, self.args.format())
+            .read_one(Part::Word, text)
+            .context("--word")?;
         let answer = self.oracle.answer(&word.symbols, &word.erasures).context("--word")?;
         let trial = self.try_word(&word.symbols, &word.erasures, self.args.timeout)?;
         Ok((
@@ -160,8 +166,9 @@ impl Bench<'_> {
 
     fn campaign(&mut self, seed: u64) -> Result<(String, bool)> {
         let args = self.args;
-        let cases =
-            Cases::new(&args.code, seed).with_erasures(!args.no_erasures).with_shortening(args.shortened);
+        let cases = Cases::of_frame(&args.code, seed)
+            .with_erasures(!args.no_erasures)
+            .with_shortening(args.shortened);
         let mut next =
             if args.command.is_empty() { self.first_own_fault(&cases).unwrap_or(args.cases) } else { 0 };
         // For each kind of fault, the case with the least damage.

@@ -8,7 +8,7 @@ use keyeq::sequence::{self, Method, MillsOutcome, Recurrence};
 use keyeq::text::{Readable, Terms};
 
 use super::parse_index;
-use super::source::{Source, in_field, spaced};
+use super::source::{Shape, Source, in_field, spaced};
 use crate::plumbing::terminal::{note, patiently};
 
 /// Step tables grow with the square of this.
@@ -58,7 +58,7 @@ pub struct RecurrenceArgs {
 
 impl RecurrenceArgs {
     pub fn run(self) -> Result<()> {
-        let mut text = self.source.read()?;
+        let mut text = self.source.read(Shape::of(self.joint, self.library_checker))?;
         let count = self.library_checker.then(|| text.header("the number of terms")).transpose()?;
         self.source.deliver(
             in_field!(self.source.field(self.library_checker)?, field => self.answer(field, &text, count))?,
@@ -180,7 +180,7 @@ pub struct TermArgs {
 
 impl TermArgs {
     pub fn run(self) -> Result<()> {
-        let mut text = self.source.read()?;
+        let mut text = self.source.read(Shape::of(false, self.library_checker))?;
         let (order, index) = match self.index {
             Some(index) => (None, index),
             None => (Some(text.header("the order d")?), text.header("the index k")?),

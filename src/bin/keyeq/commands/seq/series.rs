@@ -7,7 +7,7 @@ use keyeq::sequence::{self, ExpansionForm};
 use keyeq::text::{Readable, Terms};
 
 use super::parse_index;
-use super::source::{Source, in_field, spaced};
+use super::source::{Shape, Source, in_field, spaced};
 use crate::plumbing::terminal::{note, patiently};
 
 fn in_z<E: Clone + ToString>(poly: &Poly<E>) -> String {
@@ -37,7 +37,7 @@ pub struct PadeArgs {
 
 impl PadeArgs {
     pub fn run(self) -> Result<()> {
-        let text = self.source.read()?;
+        let text = self.source.read(Shape::of(self.joint, false))?;
         let answer = in_field!(self.source.field(false)?, field => patiently(|_| self.answer(field, &text)))?;
         if answer.is_empty() {
             note("these terms determine no level of the fraction; one of degree d needs 2d terms");
@@ -87,7 +87,7 @@ pub struct ApproxArgs {
 
 impl ApproxArgs {
     pub fn run(self) -> Result<()> {
-        let text = self.source.read()?;
+        let text = self.source.read(Shape::Rows)?;
         self.source.deliver(in_field!(self.source.field(false)?, field => {
             let Ok([a, b]) = <[_; 2]>::try_from(text.ragged_rows(field)?) else {
                 bail!("{} must have two lines: the coefficients of A, then those of B", text.name);
@@ -108,7 +108,7 @@ pub struct HankelArgs {
 
 impl HankelArgs {
     pub fn run(self) -> Result<()> {
-        let text = self.source.read()?;
+        let text = self.source.read(Shape::Sequence)?;
         self.source.deliver(in_field!(self.source.field(false)?, field => {
             let terms = text.terms(field)?;
             spaced(&patiently(|_| sequence::hankel_solution(field, &terms))?)

@@ -6,11 +6,12 @@ use std::str::FromStr;
 use anyhow::{Result, anyhow, bail};
 use keyeq::ParameterError;
 use keyeq::field::{Gf65536, PrimeField};
-use keyeq::text::Terms;
+use keyeq::text::{Columns, Commas, Reading, Terms, binary_polynomial};
 
 use crate::plumbing::input::Input;
 use crate::plumbing::lines::InputLines;
 use crate::plumbing::output::Output;
+use crate::plumbing::terminal::note;
 
 #[derive(Clone)]
 pub enum FieldName {
@@ -40,11 +41,14 @@ impl FromStr for FieldName {
         let Some((m, polynomial)) = binary.split_once(':') else {
             return Ok(Self::Binary(Gf65536::new(number(binary)?.try_into()?)?));
         };
-        let polynomial = u32::try_from(number(polynomial)?)?;
+        let bits = number(polynomial)
+            .map(u128::from)
+            .or_else(|error| binary_polynomial(polynomial).or(Err(error)))?;
+        let polynomial = u32::try_from(bits)?;
         if polynomial.checked_ilog2().map(u64::from) != Some(number(m)?) {
             bail!("the polynomial must have degree {m}, with its x^{m} term written");
         }
-        // No answer here depends on which element is α.
+        // No answer here depends on which element is α. Powers of any but 2 are refused when they are read.
         Ok(Self::Binary(match Gf65536::from_polynomial(polynomial, 2) {
             Err(ParameterError::NotPrimitive { least, .. }) => {
                 Gf65536::from_polynomial(polynomial, least as u32)
@@ -75,12 +79,55 @@ pub struct Source {
     /// Q, a prime, or 2^m[:poly] [default: Q]
     #[arg(long, value_name = "F")]
     pub field: Option<FieldName>,
+    /// Take the terms from column N of a table, counted from 1; `all` reads line by line
+    #[arg(long, value_name = "N", value_parser = parse_columns)]
+    column: Option<Columns>,
+    /// What a comma between two digits is: separate, decimal or thousands
+    #[arg(long, value_name = "KIND", value_parser = parse_commas)]
+    commas: Option<Commas>,
     /// Terms separated by spaces, commas or lines; - or nothing is standard input
     #[arg(value_name = "IN")]
     input: Option<PathBuf>,
     /// Write here, atomically, instead of to standard output
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
+}
+
+fn parse_columns(text: &str) -> Result<Columns, &'static str> {
+    match text.parse() {
+        Ok(column @ 1..) => Ok(Columns::One(column)),
+        _ if text.eq_ignore_ascii_case("all") => Ok(Columns::All),
+        _ => Err("write a column's number, counted from 1, or `all`"),
+    }
+}
+
+fn parse_commas(text: &str) -> Result<Commas, &'static str> {
+    match text.to_ascii_lowercase().as_str() {
+        "separate" => Ok(Commas::Separate),
+        "decimal" => Ok(Commas::Decimal),
+        "thousands" => Ok(Commas::Thousands),
+        _ => Err("write separate, decimal or thousands"),
+    }
+}
+
+/// What a command expects of its input.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shape {
+    Sequence,
+    /// One sequence a line.
+    Rows,
+    /// The judge's layout, which is numbers and nothing else.
+    LibraryChecker,
+}
+
+impl Shape {
+    pub fn of(is_joint: bool, is_library_checker: bool) -> Self {
+        match (is_joint, is_library_checker) {
+            (true, _) => Self::Rows,
+            (_, true) => Self::LibraryChecker,
+            _ => Self::Sequence,
+        }
+    }
 }
 
 impl Source {
@@ -92,12 +139,17 @@ impl Source {
         })
     }
 
-    pub fn read(&self) -> Result<Terms> {
+    pub fn read(&self, shape: Shape) -> Result<Terms> {
         let input = Input::open(self.input.as_deref())?;
         let (mut terms, mut lines) =
             (Terms::new(input.name.clone()), InputLines::new(input, Terms::MAX_TEXT));
         while let Some(line) = lines.next(|| Ok(()))? {
             terms.push_line(line)?;
+        }
+        if shape != Shape::LibraryChecker {
+            let reading =
+                Reading { commas: self.commas, columns: self.column, is_by_rows: shape == Shape::Rows };
+            terms.settle(reading)?.into_iter().for_each(note);
         }
         Ok(terms)
     }

@@ -12,7 +12,7 @@ use keyeq::lesson::notation::short_name;
 use keyeq::lesson::table::Table;
 
 use crate::plumbing::Status;
-use crate::plumbing::options::{OneSolver, parse_count, parse_probability};
+use crate::plumbing::options::{OneSolver, parse_bare, parse_count, parse_probability};
 use crate::plumbing::output::{Output, ensure_distinct};
 use crate::plumbing::terminal::counter;
 use trials::{Damage, Estimate, measure};
@@ -27,7 +27,7 @@ Examples:
   keyeq simulate --code rs:n=7,k=5,m=3 --errors 2")]
 pub struct Args {
     /// One or more codes
-    #[arg(long, required = true, num_args = 1..)]
+    #[arg(long, required = true, num_args = 1.., value_parser = |text: &str| parse_bare(text).map(|frame| frame.code().clone()))]
     code: Vec<AnyCode>,
     /// Symbol error rates [default: around each code's capacity]
     #[arg(long, alias = "rate", value_name = "P,...", value_delimiter = ',', value_parser = parse_probability)]
