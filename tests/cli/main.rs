@@ -5,8 +5,10 @@ mod attributes;
 mod explain;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod failures;
+mod frames;
 mod fuzz;
 mod manual;
+mod notations;
 mod par2;
 #[cfg(unix)]
 mod places;

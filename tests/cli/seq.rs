@@ -81,3 +81,57 @@ fn bad_input_is_named() {
         keyeq(&format!("seq {command}"), input).exits(2).says(message);
     }
 }
+
+#[test]
+fn sequences_are_read_as_people_save_them() {
+    for (flags, input) in [
+        ("", "# A000045\n0 1\n1 1\n2 2\n3\t3\n4 5\n5 8\n"),
+        ("", "Fibonacci numbers, 2nd try...\n\nn,a(n)\n1,1\n2,1\n3,2\n4,3\n5,5\n,\n"),
+        ("", ",0\n0,1\n1,1\n2,2\n3,3\n4,5\n"),
+        ("", "1. 1\n2. 1\n3. 2\n4. 3\n5. 5\n"),
+        ("", "value\n1\n1\n2\n3\n5\n…\n"),
+        ("", "a(n) = 1, 1, 2, 3, 5, 8, ..."),
+        ("", "[1e30, 10^30, 2.0E+30, 0.3e31, 50000e26...]"),
+        ("", "\"1,000\",\"1,000\",\"2,000\",\"3,000\",\"5,000\""),
+        ("", "1, 1,\n2, 3,\n5, 8,\n13, 21,\n34, 55\n"),
+        ("", "1 1 2 3\n5 8 13 21\n34 55 89 144\n"),
+        ("", "\"100,100,200,300,500\""),
+        ("--commas thousands", "1,000 1,000 2,000 3,000 5,000"),
+        ("--commas decimal", "n;x\n0;0,5\n1;0,5\n2;1\n3;1,5\n4;2,5\n"),
+        (
+            "--column 3",
+            "day,note,count\n2026-01-01,\"a, b\",1\n2026-01-02,,1\n2026-01-03,c,2\n2026-01-04,d,3\n",
+        ),
+        ("--column all", "1,1\n2,3\n5,8\n13,21\n"),
+        ("--field 2^4", "a^4 α⁴ 0 alpha^4 3 0"),
+    ] {
+        assert_eq!(keyeq(&format!("seq recurrence {flags}"), input).exits(0).text(), "2\n1 1\n", "{input}");
+    }
+    assert_eq!(keyeq("seq recurrence --field 2^4", "1 a a^2 a^3").exits(0).text(), "1\n2\n");
+    keyeq("seq recurrence", "n a\n0 1\n1 2\n2 4").exits(0).says("line 1 for a heading").says("an index");
+}
+
+#[test]
+fn a_doubtful_sequence_is_refused_with_the_flag_that_settles_it() {
+    for (flags, input, message) in [
+        ("", "0,5\n0,25\n0,125\n", "--commas decimal"),
+        ("", "1; 0,5; 0,25", "--commas decimal"),
+        ("", "\"0,5\",\"0,25\"", "--commas decimal"),
+        ("", "n;x\n0;0,5\n1;0,25\n2;0,125", "--commas decimal"),
+        ("", "500, 1,000, 2,000", "--commas thousands"),
+        ("", "0,1,2\n1,1,1\n2,2,3\n", "--column N"),
+        ("", "x\ty\n5\t1\n9\t1\n", "--column N"),
+        ("", "1 2\n1 1\n2 3\n3 4\n5 7\n", "--column N"),
+        ("", "Jan 1\nFeb 1\nMar 2\nApr 3\n", "--column N"),
+        ("", "0 1\n1 1\n2 2\n3 3\n5 8\n6 13\n", "line 5: the lines are mostly an index"),
+        ("", "1, 1, 2, ..., 55", "left out"),
+        ("", "NaN\n1\n2", "\"NaN\" is not a number"),
+        ("", "1 1e999999999", "100,000 digits"),
+        ("", "α^2 α^3", "binary field"),
+        ("--field 2^8:0x11b", "α^2 α^3", "not primitive"),
+        ("--column 2", "0,1\n1,\n2,2\n", "line 2: column 2"),
+        ("--joint", "a,b\n1,2\n1,1\n2,3\n", "each line is one sequence"),
+    ] {
+        keyeq(&format!("seq recurrence {flags}"), input).exits(2).says(message);
+    }
+}

@@ -7,11 +7,13 @@ mod channels;
 mod exhaustive;
 mod faults;
 mod fields;
+mod frames;
 #[cfg(feature = "lesson")]
 mod lessons;
 mod long_words;
 #[cfg(feature = "rational")]
 mod modular;
+mod notations;
 #[cfg(feature = "protect")]
 mod protect;
 #[cfg(feature = "rational")]
