@@ -4,6 +4,7 @@
 mod codes;
 mod cores;
 mod files;
+mod frames;
 mod sequences;
 mod sets;
 mod shards;
@@ -56,6 +57,7 @@ fn main() {
     for pass in 1..=PASSES {
         table.is_last_pass = pass == PASSES;
         codes::compare(&mut table);
+        frames::compare(&mut table);
         sequences::compare(&mut table);
         shards::compare(&mut table);
     }

@@ -1,9 +1,12 @@
 //! Any text as a code: it is refused, or prints back to itself and mends a word.
 #![no_main]
 
-use keyeq::AnyCode;
+use keyeq::{AnyCode, Frame};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
+    if let Ok(frame) = text.parse::<Frame>() {
+        assert_eq!(frame.to_string().parse::<Frame>().unwrap().to_string(), frame.to_string());
+    }
     let Ok(code) = text.parse::<AnyCode>().map_err(|error| error.to_string()) else { return };
     assert_eq!(code.to_string().parse::<AnyCode>().unwrap().to_string(), code.to_string());
     if code.syndrome_count() <= 256 {
