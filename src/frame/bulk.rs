@@ -3,7 +3,7 @@
 //! Where every word is whole bytes and all of it is sent, the words of many frames are gathered into bare blocks, and
 //! go through the codec in one call. Any other frame goes by its symbols, with the same answer.
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
 use super::decoder::{Mender, as_sent, ascending};
 use super::{Arrangement, Frame, FrameDecoder, FrameError, FrameReport, Sent, Shape};
@@ -86,6 +86,30 @@ impl<'a> Gathering<'a> {
         self.swap_nibbles(gathered);
     }
 
+    /// Puts the parity of one frame's `words` among the bytes that follow its message, which are blank.
+    #[inline]
+    fn scatter_parity(&self, words: &mut [u8], sent: &mut [u8]) {
+        let (frame, inner) = (self.frame, self.inner);
+        let is_dense =
+            !frame.is_page() && inner.symbol_bytes == 1 && frame.mask.is_none() && !frame.swaps_nibbles;
+        if is_dense {
+            return deinterleave::undo(
+                &words[inner.message_bytes..],
+                self.word_count,
+                inner.block_bytes(),
+                sent,
+            );
+        }
+        for (word, block) in words.chunks_exact_mut(inner.block_bytes()).enumerate() {
+            let parity = &mut block[inner.message_bytes..];
+            self.swap_nibbles(parity);
+            for (index, byte) in parity.iter().enumerate() {
+                let offset = self.parity_offset(word, index);
+                sent[offset] = byte ^ frame.mask.as_ref().map_or(0, |mask| mask.bytes[offset]);
+            }
+        }
+    }
+
     fn swap_nibbles(&self, bytes: &mut [u8]) {
         if self.frame.swaps_nibbles {
             bytes.iter_mut().for_each(|byte| *byte = byte.rotate_left(4));
@@ -114,8 +138,6 @@ impl Frame {
         let Some(gathering) = Gathering::of(self) else { return Ok(data) };
         let Gathering { outer, inner, word_count, run_len, .. } = gathering;
         let (mut messages, mut blocks, mut rest) = (Vec::new(), Vec::new(), data);
-        let zeros = vec![0; blank.len()];
-        let mask = self.mask.as_ref().map_or(&zeros, |mask| &mask.bytes);
         while rest.len() >= outer.message_bytes {
             let count = run_len.min(rest.len() / outer.message_bytes);
             gathering.gather(rest, count, false, &mut messages);
@@ -126,14 +148,7 @@ impl Frame {
                 rest = &rest[outer.message_bytes..];
                 let start = out.len();
                 out.extend_from_slice(blank);
-                for (word, block) in words.chunks_exact_mut(inner.block_bytes()).enumerate() {
-                    let (parity, sent) = (&mut block[inner.message_bytes..], &mut out[start..]);
-                    gathering.swap_nibbles(parity);
-                    for (index, byte) in parity.iter().enumerate() {
-                        let offset = gathering.parity_offset(word, index);
-                        sent[offset] = byte ^ mask[offset];
-                    }
-                }
+                gathering.scatter_parity(words, &mut out[start..]);
             }
         }
         Ok(rest)
@@ -272,6 +287,14 @@ impl FrameReport {
     #[inline]
     fn add_block(&mut self, shape: &Shape<'_>, number: usize, own: &Report<u32>) {
         self.count_word(own.errors(), own.erasures(), own.margin());
+        let frame = shape.frame;
+        if let (Arrangement::Interleaved { depth }, None, false) =
+            (frame.arrangement, &frame.mask, frame.swaps_nibbles)
+        {
+            let place =
+                |own: &Correction<u32>| Correction { position: own.position * depth + number, ..*own };
+            return self.corrections.extend(own.corrections().iter().map(place));
+        }
         for &Correction { position: index, old, new, erased } in own.corrections() {
             if let Some(position) = shape.position(number, index) {
                 let (old, new) = (shape.as_sent(position, old), shape.as_sent(position, new));

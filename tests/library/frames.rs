@@ -127,7 +127,7 @@ fn bytes_in_bulk_are_as_symbols_one_frame_at_a_time() {
 #[test]
 fn symbol_i_belongs_to_word_i_modulo_the_depth() {
     let (bare, mut rng) = (code("rs:200,190"), Rng::new(3));
-    for depth in [1, 2, 3, 4, 5, 8, 16, 19] {
+    for depth in [1, 2, 3, 4, 5, 6, 7, 8, 9, 16, 19] {
         let (frame, mut blocks) = (frame(&format!("rs:200,190,interleave={depth}")), Vec::new());
         frame
             .encode_blocks(&random_bytes(&frame, 3 * 190 * depth + 2 * depth + 1, &mut rng), &mut blocks)

@@ -14,6 +14,10 @@ pub fn bytes(backend: Backend, sent: &[u8], depth: usize, len: usize, words: &mu
         2 => vectorize!(backend, at_depth::<2>(sent, len, words)),
         3 => vectorize!(backend, at_depth::<3>(sent, len, words)),
         4 => vectorize!(backend, at_depth::<4>(sent, len, words)),
+        5 => vectorize!(backend, at_depth::<5>(sent, len, words)),
+        6 => vectorize!(backend, at_depth::<6>(sent, len, words)),
+        7 => vectorize!(backend, at_depth::<7>(sent, len, words)),
+        8 => vectorize!(backend, at_depth::<8>(sent, len, words)),
         _ => by_squares(backend, sent, depth, len, words),
     }
 }
@@ -53,5 +57,21 @@ fn by_squares(backend: Backend, sent: &[u8], depth: usize, len: usize, words: &m
 pub fn plainly<T: Copy>(sent: &[T], depth: usize, len: usize, words: &mut [T]) {
     for (number, word) in words.chunks_exact_mut(len).take(depth).enumerate() {
         word.iter_mut().zip(sent.chunks_exact(depth)).for_each(|(symbol, column)| *symbol = column[number]);
+    }
+}
+
+/// The way back: fills `sent` with the starts of `depth` words that lie `stride` apart.
+pub fn undo(words: &[u8], depth: usize, stride: usize, sent: &mut [u8]) {
+    let len = sent.len() / depth;
+    for (number, word) in words.chunks(stride).take(depth).enumerate() {
+        let (fours, rest) = word[..len].as_chunks::<4>();
+        let mut at = number;
+        // One check of bounds serves four stores.
+        for four in fours {
+            let column = &mut sent[at..=at + 3 * depth];
+            [column[0], column[depth], column[2 * depth], column[3 * depth]] = *four;
+            at += 4 * depth;
+        }
+        rest.iter().enumerate().for_each(|(index, &byte)| sent[at + index * depth] = byte);
     }
 }
