@@ -16,6 +16,7 @@
 //! | words | [`ReedSolomon`], [`Bch`], or [`AnyCode`] for one named at run time |
 //! | interleaved frames, NAND pages, QR symbols | [`Frame`] |
 //! | words as text | [`code::Notation`] |
+//! | finding an unknown code | `identify`, with the feature `std` |
 //! | erasure-coded storage | [`shards`] |
 //! | whole files, and shard files | `protect`, with the feature of that name |
 //! | each step of a decode | [`trace`], or the stages in [`pipeline`]; in words, `lesson`, with the feature of that name |
@@ -41,6 +42,8 @@ pub mod field;
 #[doc(hidden)]
 pub mod files;
 pub mod frame;
+#[cfg(feature = "std")]
+pub mod identify;
 #[cfg(feature = "lesson")]
 pub mod lesson;
 pub mod pipeline;

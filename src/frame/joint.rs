@@ -126,16 +126,20 @@ impl Joint {
     }
 }
 
-/// Dependent errors only repeat the same evidence.
-fn add_if_independent(field: &AnyField, basis: &mut Vec<Vec<u32>>, mut sequence: Vec<u32>) {
+/// Returns whether `sequence` was outside the span of `basis`. One within it would only repeat the same evidence.
+pub(crate) fn add_if_independent(
+    field: &AnyField,
+    basis: &mut Vec<Vec<u32>>,
+    mut sequence: Vec<u32>,
+) -> bool {
     for row in &*basis {
         let pivot = row.iter().position(|&term| term != 0).unwrap_or(0);
         let factor = field.neg(&ratio(field, &sequence[pivot], &row[pivot]));
         field.mul_add(&mut sequence, &factor, row);
     }
-    if sequence.iter().any(|&term| term != 0) {
-        basis.push(sequence);
-    }
+    let is_independent = sequence.iter().any(|&term| term != 0);
+    basis.extend(is_independent.then_some(sequence));
+    is_independent
 }
 
 /// C(len, count) / size^spare: the sets of columns, over the ways for the spare symbols to come out.

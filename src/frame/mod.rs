@@ -32,6 +32,8 @@ mod spec;
 use alloc::{sync::Arc, vec::Vec};
 
 pub use decoder::FrameDecoder;
+#[cfg(feature = "std")]
+pub(crate) use joint::add_if_independent;
 pub(crate) use last_bit::LastBit;
 pub use near_miss::NearMiss;
 pub use report::{FrameError, FrameReport};

@@ -41,7 +41,12 @@ fn run(cli: Cli) -> anyhow::Result<Status> {
     let _signals = (!matches!(cli.command, Command::Fuzz(_))).then(system::prepare_for_files);
     if !matches!(
         cli.command,
-        Command::Codes(_) | Command::Completions(_) | Command::Explain(_) | Command::Man(_) | Command::Seq(_)
+        Command::Codes(_)
+            | Command::Completions(_)
+            | Command::Explain(_)
+            | Command::Identify(_)
+            | Command::Man(_)
+            | Command::Seq(_)
     ) {
         keyeq::files::threads::start(cli.threads.or(cli.command.threads()).map(usize::from));
     }

@@ -7,6 +7,7 @@ mod decode;
 mod encode;
 mod explain;
 mod fuzz;
+mod identify;
 mod man;
 pub mod par2;
 mod protect;
@@ -32,6 +33,7 @@ pub enum Command {
     Shards(shards::Command),
     Encode(encode::Args),
     Decode(decode::Args),
+    Identify(identify::Args),
     Corrupt(corrupt::Args),
     Codes(codes::Args),
     Explain(explain::Args),
@@ -59,6 +61,7 @@ impl Command {
             Self::Shards(command) => command.run(),
             Self::Encode(args) => args.run(),
             Self::Decode(args) => args.run(),
+            Self::Identify(args) => args.run(),
             Self::Corrupt(args) => args.run(),
             Self::Codes(args) => args.run(),
             Self::Explain(args) => args.run(),

@@ -42,6 +42,10 @@ impl Input {
         self.path.as_ref().is_some_and(|own| is_same(own, path))
     }
 
+    pub fn into_reader(self) -> impl Read {
+        self.reader
+    }
+
     pub fn is_same_as(&self, other: &Self) -> bool {
         other.path.as_ref().is_some_and(|path| self.is(path) || self.path.as_ref() == Some(path))
     }

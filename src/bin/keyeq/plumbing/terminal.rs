@@ -104,6 +104,13 @@ pub fn patiently<T>(work: impl FnOnce(&dyn Fn(sequence::Progress)) -> T) -> T {
     })
 }
 
+/// A bar that is told what share of the work is done. It goes when dropped.
+pub fn share_bar(stage: &'static str) -> impl Fn(f64) + use<> {
+    const STEPS: u64 = 1000;
+    let bar = styled(ProgressBar::new(STEPS), "{msg} {wide_bar} {percent}% {elapsed}").with_message(stage);
+    move |share| bar.set_position((share * STEPS as f64) as u64)
+}
+
 /// A bar over `len` words.
 pub fn counter(len: u64) -> ProgressBar {
     styled(ProgressBar::new(len), "{wide_bar} {human_pos}/{human_len} {eta}")

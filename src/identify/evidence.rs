@@ -1,0 +1,159 @@
+//! How much better a code explains the samples than chance does.
+//!
+//! A random word has e errors from a codeword with probability P_e = C(n, e)·(q − 1)^e / q^r. If the code is right, let
+//! it be so with probability π_e. The product of the ratios π_e/P_e has the mean 1 on noise, so it passes 2^b at most
+//! once in 2^b (Markov). The bits that it takes to name the code come off that, which accounts for all that was tried.
+//!
+//! Ordinary data is not noise: it repeats itself. So a codeword counts only if it is no sum of earlier ones, has some
+//! parity, and has no short period.
+
+use std::{vec, vec::Vec};
+
+use crate::Frame;
+use crate::field::AnyField;
+use crate::frame::{Sent, Word, add_if_independent};
+
+/// Codewords are folded to so many coordinates, to see whether they are independent.
+const FOLDED_LEN: usize = 127;
+/// π for a word that fails. An intact one has 1/2, and the rest goes to mended ones.
+const FAILURE_SHARE: f64 = 0.25;
+
+/// How the samples decode under the code that was found. Counts are of words, of which a frame has several. Words that
+/// are blank, or repeat another, are in none.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Evidence {
+    /// Codewords as they stand.
+    pub intact: usize,
+    /// Words within the radius of one.
+    pub mended: usize,
+    /// Words beyond repair.
+    pub failed: usize,
+    /// Those among all three that the search did not use.
+    pub held_out: usize,
+    /// Those among them that are intact or mended.
+    pub held_out_fitting: usize,
+    /// Random data would fit any of the codes tried so well with a probability of at most 2 to the minus this.
+    pub bits: f64,
+}
+
+/// Blocks, as a frame's symbols.
+pub(super) struct Blocks {
+    pub symbols: Vec<Vec<u32>>,
+    /// The first so many were searched with.
+    pub searched: usize,
+}
+
+/// What the blocks say of a frame, before the cost of naming it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Weight {
+    pub evidence: Evidence,
+    /// The part of the bits that comes from the blocks searched with.
+    pub searched_bits: f64,
+}
+
+impl Evidence {
+    /// Whether a third of the words fit, and of those held out too if there are several.
+    pub(super) fn is_broad(&self) -> bool {
+        let fitting = self.intact + self.mended;
+        2 * fitting >= self.failed && (self.held_out < 4 || 5 * self.held_out_fitting >= self.held_out)
+    }
+}
+
+/// The words of one block that are not erased flash, each with its number. `None` if the block is no such frame.
+pub(super) fn words_of(frame: &Frame, block: &[u32]) -> Option<Vec<(usize, Word)>> {
+    let (shape, mut block) = (frame.shape_of_frame(block.len()).ok()?, block.to_vec());
+    let sent = Sent::Symbols(&mut block);
+    let written = shape.words().filter(|&number| shape.erased_step(number, &sent, &[]).is_none());
+    let load = |number| {
+        let mut word = Word::default();
+        shape.load(number, &sent, &[], &mut word);
+        (number, word)
+    };
+    Some(written.map(load).collect())
+}
+
+pub(super) fn weigh(frame: &Frame, blocks: &Blocks) -> Weight {
+    let (code, mut weight) = (frame.code(), Weight::default());
+    let (mut decoder, mut novelty) = (code.decoder(), Novelty::new(frame));
+    let Weight { evidence, searched_bits } = &mut weight;
+    for (index, block) in blocks.symbols.iter().enumerate() {
+        let words = frame.shape_of_frame(block.len()).ok().zip(words_of(frame, block));
+        let Some((shape, words)) = words else {
+            evidence.failed += frame.word_count();
+            continue;
+        };
+        for (number, mut word) in words {
+            let outcome = decoder
+                .decode(&mut word.symbols, &word.erasures)
+                .ok()
+                .map(|report| (report.errors(), report.erasures()));
+            let outcome = outcome.filter(|_| shape.can_send(number, &word.symbols));
+            let bits = match outcome {
+                None => FAILURE_SHARE.log2(),
+                Some(_) if !novelty.is_new(&word.symbols) => continue,
+                Some((errors, erasures)) => {
+                    bits_of(frame, word.symbols.len() - frame.gap(), errors, erasures)
+                }
+            };
+            evidence.bits += bits;
+            match outcome {
+                Some((0, 0)) => evidence.intact += 1,
+                Some(_) => evidence.mended += 1,
+                None => evidence.failed += 1,
+            }
+            if index < blocks.searched {
+                *searched_bits += bits;
+            } else {
+                evidence.held_out += 1;
+                evidence.held_out_fitting += usize::from(outcome.is_some());
+            }
+        }
+    }
+    weight
+}
+
+/// log2 of π_e/P_e, plus the ratio that any word has as a failure.
+fn bits_of(frame: &Frame, len: usize, errors: usize, erasures: usize) -> f64 {
+    let (size, checks) = (f64::from(frame.code().alphabet_size()), frame.code().parity_len() - erasures);
+    let patterns: f64 = (0..errors).map(|i| ((len - i) as f64 / (i + 1) as f64 * (size - 1.0)).log2()).sum();
+    let share = if errors == 0 { 0.5 } else { (0.5 - FAILURE_SHARE) / (errors * (errors + 1)) as f64 };
+    let bits = share.log2() + checks as f64 * size.log2() - patterns;
+    if bits > 60.0 { bits } else { (bits.exp2() + FAILURE_SHARE).log2() }
+}
+
+/// The codewords so far.
+struct Novelty<'a> {
+    frame: &'a Frame,
+    field: AnyField,
+    basis: Vec<Vec<u32>>,
+    seen: Vec<Vec<u32>>,
+}
+
+impl<'a> Novelty<'a> {
+    fn new(frame: &'a Frame) -> Self {
+        Self { frame, field: frame.code().field(), basis: Vec::new(), seen: Vec::new() }
+    }
+
+    fn is_new(&mut self, codeword: &[u32]) -> bool {
+        let (code, field) = (self.frame.code(), &self.field);
+        let elements = Vec::from_iter(codeword.iter().rev().map(|&symbol| code.element_of(symbol)));
+        let has_period = |period: usize| elements[period..] == elements[..elements.len() - period];
+        if elements[..code.parity_len()].iter().all(|&element| element == 0)
+            || (1..=elements.len() / 3).any(has_period)
+        {
+            return false;
+        }
+        let mut folded = vec![0; FOLDED_LEN];
+        elements.iter().enumerate().for_each(|(power, element)| folded[power % FOLDED_LEN] ^= element);
+        if self.seen.contains(&folded) {
+            return false;
+        }
+        self.seen.push(folded.clone());
+        // Samples that span the whole code are that code, and then every other word of it counts.
+        if self.basis.len() >= (code.message_len() - self.frame.gap()).min(FOLDED_LEN / 2) {
+            return true;
+        }
+        add_if_independent(field, &mut self.basis, folded)
+    }
+}

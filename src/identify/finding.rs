@@ -1,0 +1,179 @@
+//! What a search ends with.
+
+use std::collections::BTreeSet;
+use std::string::{String, ToString};
+use std::{format, vec, vec::Vec};
+
+use thiserror::Error;
+
+use super::Evidence;
+use super::samples::Reading;
+use super::search::{Cut, Layout};
+use super::{bch, spellings};
+use crate::Frame;
+use crate::code::TextFormat;
+use crate::text::wording::count;
+
+/// A code that the samples are words of.
+#[derive(Clone, Debug)]
+pub struct Finding {
+    code: String,
+    frame: Frame,
+    evidence: Evidence,
+    format: Option<TextFormat>,
+    is_lowest_first: bool,
+}
+
+impl Finding {
+    /// `None` if the samples have a last bit, and no preset explains that.
+    pub(super) fn new(
+        frame: Frame,
+        evidence: Evidence,
+        format: Option<TextFormat>,
+        is_lowest_first: bool,
+        has_last_bit: bool,
+    ) -> Option<Self> {
+        let name = || {
+            spellings::preset(frame.code())
+                .filter(|name| frame.is_bare() && ["pocsag", "p25"].contains(&name.as_str()))
+        };
+        let code = if has_last_bit { name()? } else { frame.to_string() };
+        Some(Self { frame: code.parse().ok()?, code, evidence, format, is_lowest_first })
+    }
+
+    /// As `--code` takes it. Of equivalent names it is the conventional one: α = 2 where that is primitive, and the step
+    /// and first root that are simplest.
+    pub fn code(&self) -> &str {
+        &self.code
+    }
+
+    /// The same, parsed.
+    pub fn frame(&self) -> &Frame {
+        &self.frame
+    }
+
+    /// What speaks for it.
+    pub fn evidence(&self) -> Evidence {
+        self.evidence
+    }
+
+    /// The format in which samples that were text are words of it.
+    pub fn format(&self) -> Option<TextFormat> {
+        self.format
+    }
+
+    /// Whether the samples must be read lowest power first. Only a gap can show that.
+    pub fn is_lowest_first(&self) -> bool {
+        self.is_lowest_first
+    }
+
+    /// A word read backwards is a codeword too, with the inverse roots. This is that code, if its roots are the more usual:
+    /// the samples are then likely its words, written lowest power first, with the message at their end.
+    pub fn lowest_first_code(&self) -> Option<String> {
+        spellings::reversed(&self.frame).filter(|_| !self.is_lowest_first)
+    }
+
+    /// The preset that is the code of each word, with any sizes that it needs.
+    pub fn preset(&self) -> Option<String> {
+        spellings::preset(self.frame.code())
+    }
+
+    /// The code of each word as `reedsolo`, `libfec` and `bchlib` spell it: a library's name, and a call. Those that do
+    /// not have it are left out.
+    pub fn spellings(&self) -> Vec<(&'static str, String)> {
+        spellings::in_libraries(self.frame.code())
+    }
+}
+
+/// A BCH generator that divides some words, though no frame decodes them.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Lead {
+    pub polynomial: u32,
+    pub t: usize,
+    pub block_len: usize,
+}
+
+/// No code fits the samples so well that chance is ruled out.
+#[derive(Clone, Debug, Error, PartialEq, Eq)]
+#[error("no code fits the samples")]
+#[non_exhaustive]
+pub struct NotFound {
+    /// What was tried, a phrase each.
+    pub tried: Vec<String>,
+    /// What more would help.
+    pub advice: Vec<String>,
+}
+
+impl NotFound {
+    pub(super) fn new(
+        readings: &[Reading],
+        cuts: &[Cut],
+        is_blind: bool,
+        is_cut_short: bool,
+        lead: Option<Lead>,
+    ) -> Self {
+        let (mut tried, mut advice) = (Vec::new(), Vec::new());
+        let lens_of = |is_wanted: &dyn Fn(Layout) -> bool| {
+            let lens =
+                BTreeSet::from_iter(cuts.iter().filter(|cut| is_wanted(cut.layout)).map(|cut| cut.block_len));
+            let (first, last) = (lens.first()?, lens.last()?);
+            Some(if first == last { first.to_string() } else { format!("{first} to {last}") })
+        };
+        let degree_of =
+            |cut: &Cut| if let Layout::ReedSolomon(layout) = cut.layout { Some(layout.degree) } else { None };
+        let fields = Vec::from_iter(
+            BTreeSet::from_iter(cuts.iter().filter_map(degree_of)).iter().map(|m| format!("GF(2^{m})")),
+        );
+        if let Some(lens) = lens_of(&|layout| matches!(layout, Layout::ReedSolomon(_))) {
+            let how = "with any polynomial, roots, gap, mask and interleaving";
+            tried
+                .push(format!("Reed–Solomon over {}, {how}, in blocks of {lens} symbols", fields.join(", ")));
+        }
+        let how = "BCH with any polynomial, t and mask";
+        tried.extend(
+            lens_of(&|layout| matches!(layout, Layout::Bch(bch::Layout::Bits { .. })))
+                .map(|lens| format!("{how}, in words of {lens} bits")),
+        );
+        tried
+            .extend(lens_of(&|layout| layout == Layout::Bch(bch::Layout::Bytes)).map(|lens| {
+                format!("{how}, in either order of bits and nibbles, in blocks of {lens} bytes")
+            }));
+        tried.extend(
+            lens_of(&|layout| matches!(layout, Layout::Bch(bch::Layout::Page(_))))
+                .map(|lens| format!("the same in NAND pages of {lens} bytes with their spare")),
+        );
+        if is_cut_short {
+            tried.push("of all that, the likelier part, until the search's budget was spent".into());
+        }
+
+        if let Some(Lead { polynomial, t, block_len }) = lead {
+            advice.push(format!(
+                "in blocks of {block_len}, some words are multiples of the BCH generator with m={}, t={t}, poly={polynomial:#x}, but \
+                 no frame here decodes enough of them: the ecc may be padded, or cover spare bytes. Cut out each word, and give those",
+                polynomial.ilog2()
+            ));
+        }
+        let distinct = |cut: &Cut| readings[cut.reading].source.blocks(cut.block_len, 16).len();
+        let has_symbols = readings.iter().any(|reading| !reading.source.symbols().is_empty());
+        match cuts.iter().min_by(|a, b| a.cost.total_cmp(&b.cost)).map(distinct) {
+            _ if !has_symbols => advice = vec!["give samples that vary: these are empty, constant or erased".into()],
+            None => advice.push("give whole words of 3 to 4,095 symbols of 3 to 12 bits, or BCH words as bits or bytes; or of a stream, a shorter block".into()),
+            Some(found @ ..16) => advice.push(format!(
+                "give more words: there {} that {}, and repeated or blank ones show nothing",
+                if found == 1 { "is only 1 block".into() } else { format!("are only {}", count(found, "block")) },
+                if found == 1 { "varies" } else { "differ" }
+            )),
+            Some(_) => {}
+        }
+        if has_symbols {
+            if is_blind {
+                advice.push("give the length of a block, and take off any header: the stream must start where a block does".into());
+            }
+            advice.push(
+                "give some words with no errors, and undo any scrambling that changes from block to block"
+                    .into(),
+            );
+        }
+        Self { tried, advice }
+    }
+}

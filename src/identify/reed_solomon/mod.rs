@@ -1,0 +1,292 @@
+//! Reed–Solomon codes, from the spectra of their words.
+//!
+//! The spectrum of a word is its value at every power of a primitive element. In the right field, a codeword's is zero on
+//! the generator's roots, whose exponents are a [`Run`]. The difference of two words has lost any mask.
+
+mod fields;
+mod gap;
+mod runs;
+mod wall;
+
+use std::{vec, vec::Vec};
+
+use super::samples::{Reading, Source};
+use super::search::{Cut, Judge};
+use fields::{Fields, SearchField, Tier};
+use runs::Run;
+
+pub const DEGREES: core::ops::RangeInclusive<u32> = 3..=12;
+pub const MAX_DEPTH: usize = 16;
+/// Lengths of words in standards, where they are not the field's own.
+const USUAL_LENS: [usize; 7] = [32, 64, 120, 204, 207, 528, 544];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Layout {
+    pub degree: u32,
+    pub depth: usize,
+}
+
+pub fn add_cuts(reading: &Reading, known_len: Option<usize>, add: &mut dyn FnMut(usize, f64, Layout)) {
+    for (degree, degree_cost) in degrees_of(reading) {
+        let full = (1 << degree) - 1;
+        for depth in 1..=MAX_DEPTH {
+            let (layout, cost) = (Layout { degree, depth }, degree_cost + if depth == 1 { 1.0 } else { 5.0 });
+            match (known_len, &reading.source) {
+                (Some(len), _) if len.is_multiple_of(depth) && (3..=full).contains(&(len / depth)) => {
+                    add(len, cost, layout)
+                }
+                (None, Source::Stream(stream)) => {
+                    for len in (3..=full).filter(|len| len * depth <= stream.held_len()) {
+                        let divides = stream.len.is_some_and(|all| all.is_multiple_of((len * depth) as u64));
+                        let len_cost = match (len == full || USUAL_LENS.contains(&len), divides) {
+                            (true, true) => 1.0,
+                            (true, false) => 4.0 - f64::from(len == full),
+                            (false, true) => 4.0,
+                            (false, false) => 2.0 + f64::from(degree),
+                        };
+                        add(len * depth, cost + len_cost, layout);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+/// The widths that the symbols could have, each with its cost.
+fn degrees_of(reading: &Reading) -> Vec<(u32, f64)> {
+    let mut symbols = reading.source.symbols();
+    symbols.sort_unstable();
+    let width_at = |rank: usize| u16::BITS - symbols[rank].leading_zeros();
+    // Damage may have left the alphabet, and a few symbols may by chance not fill it.
+    let (widest, usual) = (width_at(symbols.len() - 1), width_at(symbols.len() * 9 / 10));
+    let is_short = reading.source.blocks(symbols.len().min(16), 8).len() < 8;
+    let cost = |degree: u32| match degree {
+        _ if degree == widest => Some(0.0),
+        _ if degree == usual => Some(3.0),
+        _ if degree > widest && is_short && (degree <= widest + 2 || degree == 8) => Some(3.0),
+        _ => None,
+    };
+    DEGREES
+        .filter(|degree| reading.degrees >> degree & 1 == 1)
+        .filter_map(|degree| Some((degree, cost(degree)?)))
+        .collect()
+}
+
+/// A word, or the difference of two.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Probe {
+    word: usize,
+    less: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kind {
+    /// Needs one intact word, or two under a mask.
+    Zeros,
+    /// Needs a probe with at most so many errors, and two checks to spare.
+    Wall { probe: Probe, errors: usize, has_any_step: bool },
+    /// Needs an intact probe.
+    Gap { probe: Probe, is_reversed: bool },
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Method {
+    kind: Kind,
+    tier: Tier,
+    cost: f64,
+}
+
+pub struct Methods {
+    list: Vec<Method>,
+    fields: Fields,
+    /// If set, the only field polynomial to try.
+    pub only: Option<u32>,
+}
+
+impl Methods {
+    pub fn new() -> Self {
+        let (word, pair) = (|word| Probe { word, less: None }, |word, less| Probe { word, less: Some(less) });
+        let mut kinds = vec![(Kind::Zeros, 0.0)];
+        for (has_any_step, cost) in [(false, 2.0), (true, 4.0)] {
+            let walls = [
+                (word(0), 3, 0.0),
+                (word(1), 4, 1.0),
+                (word(2), 6, 2.0),
+                (pair(0, 1), 6, 2.0),
+                (pair(2, 3), 8, 4.0),
+            ];
+            let deep = if has_any_step {
+                &[(word(3), 12, 4.0)][..]
+            } else {
+                &[(word(3), 16, 2.0), (word(0), 32, 4.0), (pair(1, 2), 24, 4.0)]
+            };
+            for &(probe, errors, extra) in walls.iter().chain(deep) {
+                kinds.push((Kind::Wall { probe, errors, has_any_step }, cost + extra));
+            }
+        }
+        let gap = |probe, is_reversed| Kind::Gap { probe, is_reversed };
+        kinds.extend((0..6).map(|index| (gap(word(index), false), 4.0 + index as f64 / 2.0)));
+        kinds.extend(
+            [(0, 1), (2, 3), (0, 2), (1, 3), (0, 3), (1, 2), (4, 5)]
+                .map(|(a, b)| (gap(pair(a, b), false), 7.0)),
+        );
+        kinds.extend((0..3).map(|index| (gap(word(index), true), 8.0)));
+        let tiers = [(Tier::Usual, 0.0), (Tier::Other, 2.0)];
+        let list = tiers.iter().flat_map(|&(tier, extra)| {
+            kinds.iter().map(move |&(kind, cost)| Method { kind, tier, cost: cost + extra })
+        });
+        Self { list: list.collect(), fields: Fields::default(), only: None }
+    }
+
+    /// The methods that would see in a finer cut what `method` saw in a coarse one.
+    pub fn akin_to(&self, method: usize) -> Vec<usize> {
+        let own = self.list[method];
+        let is_akin = |other: &Method| match (own.kind, other.kind) {
+            (_, Kind::Zeros) | (Kind::Gap { .. }, Kind::Gap { .. }) => true,
+            (_, Kind::Wall { errors, .. }) => errors <= 4,
+            _ => false,
+        };
+        (0..self.list.len())
+            .filter(|&index| self.list[index].tier == own.tier && is_akin(&self.list[index]))
+            .collect()
+    }
+
+    pub fn estimates(
+        &self,
+        Layout { degree, depth }: Layout,
+        block_len: usize,
+        reading: &Reading,
+    ) -> Vec<Option<(f64, f64)>> {
+        let (order, len) = (f64::from(1 << degree), (block_len / depth) as f64);
+        let spectrum =
+            if degree <= 8 { 150.0 + (len + 16.0) * order / 24.0 } else { 5e3 + 12.0 * order + 25.0 * len };
+        let is_stream = matches!(reading.source, Source::Stream(_));
+        let estimate = |method: &Method| {
+            let per_field = match method.kind {
+                Kind::Zeros => word_count(degree) as f64 * (spectrum + 600.0 + order),
+                Kind::Wall { errors, has_any_step, .. } => {
+                    let steps = if has_any_step { 0.35 * order } else { 1.0 };
+                    2.0 * spectrum + steps * (order + 32.0) * (1.0 + (errors as f64).min(len / 2.0)) * 1.5
+                }
+                Kind::Gap { is_reversed, .. } if len + 1.0 >= order || (is_reversed && is_stream) => {
+                    return None;
+                }
+                Kind::Gap { .. } => spectrum + len.min(gap::MAX_PARITY as f64) * order * 10.0,
+            };
+            let field_count =
+                if reading.polynomial.is_some() { 1 } else { fields::count(degree, method.tier) };
+            (field_count > 0).then_some((method.cost, 1e4 + 40.0 * len + field_count as f64 * per_field))
+        };
+        self.list.iter().map(estimate).collect()
+    }
+
+    pub fn run(&mut self, method: usize, layout: Layout, cut: &Cut, judge: &mut Judge<'_>) {
+        let Method { kind, tier, .. } = self.list[method];
+        let mut words = words_of(&judge.blocks(cut), layout, cut.block_len);
+        let is_reversed = matches!(kind, Kind::Gap { is_reversed: true, .. });
+        if is_reversed {
+            words.iter_mut().for_each(|word| word.reverse());
+        }
+        if let Kind::Wall { probe, .. } | Kind::Gap { probe, .. } = kind
+            && probe.less.unwrap_or(probe.word) >= words.len()
+        {
+            return;
+        }
+        let only = self.only.or(judge.readings[cut.reading].polynomial);
+        for field in self.fields.of(layout.degree, tier, only) {
+            // Less than this is often chance, and would not be believed anyway.
+            let least_bits = 2.0 * f64::from(layout.degree) + 6.0 + cut.cost + field.cost;
+            let sighting = Sighting { field, words: &words, len: cut.block_len / layout.depth, least_bits };
+            let mut runs = match kind {
+                Kind::Zeros => sighting.zeros(),
+                Kind::Wall { probe, errors, has_any_step } => sighting.wall(probe, errors, has_any_step),
+                Kind::Gap { probe, .. } => sighting.gaps(probe),
+            };
+            runs.sort_by(|(_, a), (_, b)| b.total_cmp(a));
+            runs.dedup_by_key(|(run, _)| *run);
+            for (run, _) in runs.into_iter().take(3) {
+                run.climb(
+                    &|run| field.proposal(run, cut.block_len, layout.depth, is_reversed),
+                    &mut |proposal| judge.consider(cut, proposal),
+                    field.order(),
+                );
+            }
+        }
+    }
+}
+
+/// Small fields show less in each word.
+fn word_count(degree: u32) -> usize {
+    match degree {
+        ..=5 => 16,
+        6..=8 => 10,
+        _ => 8,
+    }
+}
+
+/// The first word of each block, then the second, since those of one block may have other masks.
+fn words_of(blocks: &[&[u16]], Layout { degree, depth }: Layout, block_len: usize) -> Vec<Vec<u16>> {
+    let fits = |block: &&&[u16]| block.len() == block_len || (depth == 1 && block.len() < block_len);
+    let lanes = (0..depth)
+        .flat_map(|first| blocks.iter().filter(fits).map(move |block| block[first..].iter().step_by(depth)));
+    let words = lanes.map(|lane| Vec::from_iter(lane.map(|symbol| symbol & ((1 << degree) - 1))));
+    words.filter(|word| word.iter().any(|symbol| *symbol != word[0])).take(word_count(degree)).collect()
+}
+
+/// Some words, seen in one field. Each method gives runs, with a rough count of the bits that speak for them.
+struct Sighting<'a> {
+    field: &'a SearchField,
+    words: &'a [Vec<u16>],
+    /// Of a full word.
+    len: usize,
+    least_bits: f64,
+}
+
+impl Sighting<'_> {
+    fn symbols_of(&self, probe: Probe) -> Vec<u16> {
+        let mut symbols = vec![0; self.len];
+        for word in [probe.word].into_iter().chain(probe.less) {
+            symbols
+                .iter_mut()
+                .rev()
+                .zip(self.words[word].iter().rev())
+                .for_each(|(sum, symbol)| *sum ^= symbol);
+        }
+        symbols
+    }
+
+    /// Where a spectrum is zero, or two are the same.
+    fn zeros(&self) -> Vec<(Run, f64)> {
+        let (order, mut found) = (self.field.order(), Vec::new());
+        let mut spectra = vec![vec![0; order]];
+        spectra.extend(self.words.iter().map(|word| self.field.spectrum(word)));
+        let mut points = Vec::new();
+        for (index, first) in spectra.iter().enumerate() {
+            for second in &spectra[index + 1..] {
+                let count = first.iter().zip(second).map(|(a, b)| u16::from(a == b)).sum::<u16>();
+                if !(2..self.len).contains(&usize::from(count)) {
+                    continue;
+                }
+                // A run that is to be believed has so many points in all the spectra that agree on it.
+                points.clear();
+                points.extend((0..order).filter(|&point| first[point] == second[point]));
+                let agreeing =
+                    |&point: &usize| spectra.iter().filter(|other| other[point] == first[point]).count() - 1;
+                if self.field.bits(points.iter().map(agreeing).sum()) < self.least_bits {
+                    continue;
+                }
+                for run in runs::among(&points, order, self.len) {
+                    let support = spectra
+                        .iter()
+                        .filter(|other| run.points(order).all(|point| other[point] == first[point]))
+                        .count()
+                        - 1;
+                    found.push((run, self.field.bits(support * run.len)));
+                }
+            }
+        }
+        found.retain(|(_, bits)| *bits >= self.least_bits);
+        found
+    }
+}

@@ -1,0 +1,307 @@
+//! The order of the search, and when it ends.
+//!
+//! A cut is one way to take a reading apart into words, and has a cost: −log2 of how likely it is. So has each method.
+//! Every pair of them is a task, and tasks run in the order of work·2^cost (Levin's search), until a code is found or
+//! the budget is spent. Work is estimated in nanoseconds, and never measured, so that the answer does not depend on the
+//! machine.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashMap};
+use std::string::String;
+use std::{format, vec::Vec};
+
+use super::evidence::{self, Blocks, Weight};
+use super::finding::{Finding, Lead, NotFound};
+use super::samples::{Reading, Samples, Source, searched};
+use super::{bch, mask, reed_solomon};
+use crate::Frame;
+
+/// A find must be at least this unlikely by chance, in bits: about once in a million.
+const LEAST_BITS: f64 = 20.0;
+/// A stream has no end of cuts, and so gets less than words whose lengths are known.
+const STREAM_BUDGET: f64 = 8e9;
+const WORDS_BUDGET: f64 = 25e9;
+/// After a find, the search goes on for this and a quarter of what it has spent, in case of a better one.
+const AFTERTHOUGHT: f64 = 30e6;
+/// Enough blocks to search with the most that are ever used.
+const BLOCK_COUNT: usize = 32;
+/// The bits that naming a mask's kind takes: none, the erased page's, or any other.
+const MASK_COSTS: [f64; 3] = [1.0, 2.0, 2.0];
+
+#[derive(Clone, Copy, Debug)]
+pub struct Cut {
+    pub reading: usize,
+    /// In symbols.
+    pub block_len: usize,
+    pub cost: f64,
+    pub layout: Layout,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Layout {
+    ReedSolomon(reed_solomon::Layout),
+    Bch(bch::Layout),
+}
+
+/// A code that a method has come to.
+#[derive(Clone, Debug, Default)]
+pub struct Proposal {
+    /// With no mask.
+    pub spec: String,
+    /// The bits that naming it takes, within its cut.
+    pub cost: f64,
+    /// Whether the blocks are to be read backwards.
+    pub is_reversed: bool,
+}
+
+/// Weighs proposals, and keeps the best.
+pub struct Judge<'a> {
+    pub readings: &'a [Reading],
+    pub spent: f64,
+    pub lead: Option<Lead>,
+    /// With its merit: the bits for as many symbols as any other.
+    best: Option<(Finding, f64)>,
+    /// By reading, block length and specification: the bits from the blocks searched with, less the cost.
+    known: HashMap<(usize, usize, String, bool), f64>,
+}
+
+impl<'a> Judge<'a> {
+    /// The blocks to search with.
+    pub fn blocks(&self, cut: &Cut) -> Vec<&'a [u16]> {
+        let mut blocks = self.readings[cut.reading].source.blocks(cut.block_len, BLOCK_COUNT);
+        blocks.truncate(searched(blocks.len()));
+        blocks
+    }
+
+    /// Returns the bits that the blocks searched with give it, less its cost.
+    pub fn consider(&mut self, cut: &Cut, proposal: &Proposal) -> f64 {
+        let key = (cut.reading, cut.block_len, proposal.spec.clone(), proposal.is_reversed);
+        if let Some(&bits) = self.known.get(&key) {
+            return bits;
+        }
+        let bits = self.weigh(cut, proposal).unwrap_or(f64::MIN);
+        self.known.insert(key, bits);
+        bits
+    }
+
+    fn weigh(&mut self, cut: &Cut, proposal: &Proposal) -> Option<f64> {
+        let (reading, frame) = (&self.readings[cut.reading], proposal.spec.parse::<Frame>().ok()?);
+        let mut rows = reading.source.blocks(cut.block_len, 2 * BLOCK_COUNT);
+        let searched = searched(rows.len().min(BLOCK_COUNT));
+        rows.truncate(searched + (48 / frame.word_count()).max(4));
+        let symbols = rows.iter().map(|row| symbols_of(cut, &frame, row, proposal.is_reversed));
+        let blocks = Blocks { symbols: symbols.collect(), searched };
+        let symbol_count: usize = rows.iter().map(|row| row.len()).sum();
+
+        let (mut best, mut is_explained) = (None::<(Frame, Weight, f64)>, false);
+        for (kind, kind_cost) in MASK_COSTS.into_iter().enumerate() {
+            let (key, cost) = match kind {
+                0 => (String::new(), 0.0),
+                1 if frame.code().is_bch() => (",mask=erased-page".into(), 0.0),
+                2 if !is_explained => match mask::estimate(&frame, &blocks) {
+                    Some((bytes, cost)) => (format!(",xor={bytes}"), cost),
+                    None => continue,
+                },
+                _ => continue,
+            };
+            let Ok(masked) = format!("{}{key}", proposal.spec).parse::<Frame>() else { continue };
+            let (weight, cost) =
+                (evidence::weigh(&masked, &blocks), cut.cost + proposal.cost + kind_cost + cost);
+            self.spent += 3e5 + (blocks.symbols.len() * frame.frame_len()) as f64 * 60.0;
+            is_explained |= weight.evidence.intact > weight.evidence.failed + weight.evidence.mended;
+            if best.as_ref().is_none_or(|(_, known, known_cost)| {
+                weight.evidence.bits - cost > known.evidence.bits - known_cost
+            }) {
+                best = Some((masked, weight, cost));
+            }
+        }
+
+        let (frame, Weight { mut evidence, searched_bits }, cost) = best?;
+        // Cuts of a stream have blocks of other lengths, and so other amounts of it.
+        let scale = if let Source::Stream(stream) = &reading.source {
+            stream.held_len().min(1 << 14) as f64 / symbol_count as f64
+        } else {
+            1.0
+        };
+        let per_row = if let Source::Rows(all) = &reading.source {
+            all.len().min(64) as f64 / rows.len() as f64
+        } else {
+            1.0
+        };
+        let merit = (evidence.bits - cost) * scale * per_row;
+        evidence.bits -= cost;
+        if evidence.bits >= LEAST_BITS
+            && evidence.is_broad()
+            && self.best.as_ref().is_none_or(|(_, known)| merit > *known)
+        {
+            let has_last_bit = cut.layout == Layout::Bch(bch::Layout::Bits { has_last_bit: true });
+            if let Some(finding) =
+                Finding::new(frame, evidence, reading.format, proposal.is_reversed, has_last_bit)
+            {
+                self.best = Some((finding, merit));
+            }
+        }
+        Some(searched_bits - cost)
+    }
+
+    fn merit(&self) -> Option<f64> {
+        self.best.as_ref().map(|(_, merit)| *merit)
+    }
+}
+
+/// A block that is no such frame has no symbols.
+fn symbols_of(cut: &Cut, frame: &Frame, row: &[u16], is_reversed: bool) -> Vec<u32> {
+    let mut symbols = match cut.layout {
+        Layout::Bch(bch::Layout::Bits { has_last_bit }) => {
+            Vec::from_iter(row[..row.len() - usize::from(has_last_bit)].iter().map(|&bit| bit.into()))
+        }
+        Layout::Bch(_) => {
+            frame.symbols_of(&Vec::from_iter(row.iter().map(|&byte| byte as u8))).unwrap_or_default()
+        }
+        Layout::ReedSolomon(_) => row.iter().map(|&symbol| symbol.into()).collect(),
+    };
+    if is_reversed {
+        symbols.reverse();
+    }
+    symbols
+}
+
+struct Search<'a> {
+    judge: Judge<'a>,
+    cuts: Vec<Cut>,
+    reed_solomon: reed_solomon::Methods,
+    bch: bch::Methods,
+}
+
+/// A cut's index and a method's, behind the bits of their priority, which order as the number does.
+type Task = Reverse<(u64, usize, usize)>;
+
+impl Search<'_> {
+    /// The cost and the work of each method, or `None` where it does not apply.
+    fn estimates(&self, cut: &Cut) -> Vec<Option<(f64, f64)>> {
+        let reading = &self.judge.readings[cut.reading];
+        match cut.layout {
+            Layout::ReedSolomon(layout) => self.reed_solomon.estimates(layout, cut.block_len, reading),
+            Layout::Bch(layout) => self.bch.estimates(layout, cut.block_len),
+        }
+    }
+
+    /// The task of cut `index` that comes next after `last`.
+    fn next_task(&self, index: usize, last: Option<Task>) -> Option<Task> {
+        let cut = &self.cuts[index];
+        let task = |(method, estimate): (usize, Option<(f64, f64)>)| {
+            estimate.map(|(cost, work)| Reverse(((work * (cut.cost + cost).exp2()).to_bits(), index, method)))
+        };
+        self.estimates(cut)
+            .into_iter()
+            .enumerate()
+            .filter_map(task)
+            .filter(|task| last.is_none_or(|last| *task < last))
+            .max()
+    }
+
+    fn work_of(&self, Reverse((_, index, method)): Task) -> f64 {
+        self.estimates(&self.cuts[index])[method].map_or(0.0, |(_, work)| work)
+    }
+
+    fn run_method(&mut self, cut: &Cut, method: usize) {
+        match cut.layout {
+            Layout::ReedSolomon(layout) => self.reed_solomon.run(method, layout, cut, &mut self.judge),
+            Layout::Bch(layout) => self.bch.run(method, layout, cut, &mut self.judge),
+        }
+    }
+
+    /// Several codewords end to end, or interleaved, are one codeword of a weaker code. So a find may be a coarse view
+    /// of the true one, which has shorter blocks or more words in each.
+    fn refine(&mut self, coarse: Cut, method: usize) {
+        let is_finer = |cut: &&Cut| {
+            let has_finer_words = match (coarse.layout, cut.layout) {
+                (Layout::ReedSolomon(coarse), Layout::ReedSolomon(own)) => {
+                    own.degree == coarse.degree && own.depth % coarse.depth == 0
+                }
+                (coarse, own) => coarse == own,
+            };
+            let is_same = cut.block_len == coarse.block_len && cut.layout == coarse.layout;
+            cut.reading == coarse.reading
+                && coarse.block_len.is_multiple_of(cut.block_len)
+                && has_finer_words
+                && !is_same
+        };
+        self.reed_solomon.only = self
+            .judge
+            .best
+            .as_ref()
+            .and_then(|(finding, _)| finding.frame().code().field().field_polynomial());
+        for cut in Vec::from_iter(self.cuts.iter().filter(is_finer).copied()) {
+            let methods = if matches!(cut.layout, Layout::ReedSolomon(_)) {
+                self.reed_solomon.akin_to(method)
+            } else {
+                self.bch.akin_to(method)
+            };
+            methods.into_iter().for_each(|method| self.run_method(&cut, method));
+        }
+        self.reed_solomon.only = None;
+    }
+}
+
+pub fn run(samples: &Samples, watch: &dyn Fn(f64)) -> Result<Finding, NotFound> {
+    let joined = |reading: &Reading| Reading { source: reading.source.joined(), ..reading.clone() };
+    let joined = samples.block_len.map(|_| Vec::from_iter(samples.readings.iter().map(joined)));
+    let readings = joined.as_ref().unwrap_or(&samples.readings);
+    let judge = Judge { readings, spent: 0.0, lead: None, best: None, known: HashMap::new() };
+    let cuts = cuts_of(readings, samples.block_len);
+    let mut search =
+        Search { judge, cuts, reed_solomon: reed_solomon::Methods::new(), bch: bch::Methods::new() };
+
+    let is_blind = samples.block_len.is_none()
+        && readings.iter().any(|reading| matches!(reading.source, Source::Stream(_)));
+    let budget = if is_blind { STREAM_BUDGET } else { WORDS_BUDGET };
+    let mut tasks =
+        BinaryHeap::from_iter((0..search.cuts.len()).filter_map(|index| search.next_task(index, None)));
+    let (mut end, mut is_cut_short) = (budget, false);
+    while let Some(task @ Reverse((_, index, method))) = tasks.pop() {
+        let (cut, merit, work) = (search.cuts[index], search.judge.merit(), search.work_of(task));
+        if search.judge.spent + work > end {
+            is_cut_short = true;
+            if search.judge.spent > 0.9 * end {
+                break;
+            }
+            continue;
+        }
+        search.judge.spent += work;
+        search.run_method(&cut, method);
+        if search.judge.merit() != merit {
+            search.refine(cut, method);
+            end = end.min(1.25 * search.judge.spent + AFTERTHOUGHT);
+        }
+        watch((search.judge.spent / budget).min(1.0));
+        tasks.extend(search.next_task(index, Some(task)));
+    }
+    match search.judge.best {
+        Some((finding, _)) => Ok(finding),
+        None => Err(NotFound::new(readings, &search.cuts, is_blind, is_cut_short, search.judge.lead)),
+    }
+}
+
+/// With costs whose chances add up to at most 1.
+fn cuts_of(readings: &[Reading], given_len: Option<usize>) -> Vec<Cut> {
+    let mut cuts = Vec::new();
+    for (index, reading) in readings.iter().enumerate() {
+        let known_len = match &reading.source {
+            Source::Stream(stream) => {
+                given_len.map(|len| if len.is_multiple_of(stream.width) { len / stream.width } else { 0 })
+            }
+            rows => rows.row_len(),
+        };
+        let mut add = |block_len, cost, layout| cuts.push(Cut { reading: index, block_len, cost, layout });
+        if known_len != Some(0) && !reading.source.symbols().is_empty() {
+            reed_solomon::add_cuts(reading, known_len, &mut |len, cost, layout| {
+                add(len, cost, Layout::ReedSolomon(layout))
+            });
+            bch::add_cuts(reading, known_len, &mut |len, cost, layout| add(len, cost, Layout::Bch(layout)));
+        }
+    }
+    let total = cuts.iter().map(|cut| (-cut.cost).exp2()).sum::<f64>().log2();
+    cuts.iter_mut().for_each(|cut| cut.cost += total);
+    cuts
+}
