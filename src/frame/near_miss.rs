@@ -1,5 +1,6 @@
 //! What is probably wrong when words fail: they are often of a code that differs in one convention.
 
+use alloc::collections::BTreeSet;
 use alloc::string::{String, ToString};
 use alloc::{format, vec, vec::Vec};
 use core::fmt;
@@ -65,7 +66,12 @@ impl Frame {
         for sample @ (symbols, erasures) in samples {
             let outcome = decoder.decode(&mut symbols.clone(), erasures);
             let is_explained = outcome.is_ok_and(|report| report.is_verified());
-            if !is_explained && is_varied(symbols) && puzzles.len() < MAX_SAMPLES && !puzzles.contains(sample)
+            let has_checks = erasures.len() <= self.word_count() * self.code.syndrome_count();
+            if !is_explained
+                && has_checks
+                && is_varied(symbols)
+                && puzzles.len() < MAX_SAMPLES
+                && !puzzles.contains(sample)
             {
                 puzzles.push(sample.clone());
             }
@@ -81,7 +87,10 @@ impl Frame {
 
         let mut rank = 0.0;
         for keys in self.changes(first, largest).into_iter().take((MAX_WORK / work).max(3)) {
-            let Some(frame) = self.with_keys(&keys) else { continue };
+            let Some(frame) = (if keys.is_empty() { Some(self.clone()) } else { self.with_keys(&keys) })
+            else {
+                continue;
+            };
             let mut decoder = frame.decoder();
             let repacked = Vec::from_iter(puzzles.iter().map(|sample| self.repack(sample, &frame)));
             for (is_reversed, samples) in [(false, &repacked), (true, &reversed)] {
@@ -102,13 +111,17 @@ impl Frame {
     /// What `other` takes from the bytes that gave `sample`. Only bits can differ. Those that padded the bytes are lost.
     fn repack(&self, (symbols, erasures): &Sample, other: &Self) -> Sample {
         let message_len = symbols.len().saturating_sub(self.parity_len());
-        let Some((own, theirs)) =
-            self.code.as_bch().zip(other.code.as_bch()).filter(|_| message_len % 8 == 0)
+        let Some((own, theirs)) = self
+            .code
+            .as_bch()
+            .zip(other.code.as_bch())
+            .filter(|_| message_len % 8 == 0 && symbols.len() <= self.frame_len())
         else {
             return (symbols.clone(), erasures.clone());
         };
         let flip = if own.bit_mask(0) == theirs.bit_mask(0) { 0 } else { 7 };
         let sources = (0..message_len + other.parity_len()).map(|position| position ^ flip);
+        let erasures = BTreeSet::from_iter(erasures);
         let is_unknown = |source: &usize| *source >= symbols.len() || erasures.contains(source);
         (
             sources.clone().map(|source| symbols.get(source).copied().unwrap_or(0)).collect(),

@@ -115,6 +115,7 @@ impl<'a> Shape<'a> {
         self.parity_start
     }
 
+    /// 1 for a word with the shorter message. In a QR symbol those come first, and in an interleaved frame last.
     #[inline]
     fn lead(&self, word: usize) -> usize {
         let are_short_first = matches!(self.frame.arrangement, Arrangement::Qr(_));

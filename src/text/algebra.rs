@@ -161,6 +161,8 @@ pub struct Alphabet<'a> {
     pub radix: u32,
     /// Whether a symbol is not the element with its bits.
     pub is_dual: bool,
+    /// Whether x is the element 2, and not the variable of a polynomial.
+    pub is_x_an_element: bool,
 }
 
 pub enum Expression {
@@ -174,7 +176,7 @@ pub fn read(text: &str, alphabet: &Alphabet<'_>) -> Result<Expression, Misread> 
     let has = |wanted: fn(Kind) -> bool| lexemes.iter().any(|lexeme| wanted(lexeme.kind));
     let has_power = has(|kind| matches!(kind, Kind::Alpha(_)));
     let mut parser = Parser { text, alphabet, rest: &lexemes, has_power };
-    if has(|kind| matches!(kind, Kind::X(_))) {
+    if has(|kind| matches!(kind, Kind::X(_))) && !alphabet.is_x_an_element {
         parser.polynomial().map(Expression::Polynomial)
     } else {
         parser.list().map(Expression::List)
@@ -186,7 +188,7 @@ pub fn binary_polynomial(text: &str) -> Result<u128, String> {
     let advice =
         "is the field polynomial, a sum of powers of x such as x^4+x+1; the generator follows from it";
     let field = AnyField::binary(&Gf256::new(1).map_err(|_| advice)?);
-    let alphabet = Alphabet { field: &field, size: 2, radix: 10, is_dual: false };
+    let alphabet = Alphabet { field: &field, size: 2, radix: 10, is_dual: false, is_x_an_element: false };
     let has_alpha = Lexer { text, at: 0 }.flatten().any(|lexeme| matches!(lexeme.kind, Kind::Alpha(_)));
     let (Ok(Expression::Polynomial(terms)), false) = (read(text, &alphabet), has_alpha) else {
         return Err(advice.into());
@@ -220,9 +222,13 @@ impl<'a> Parser<'a> {
     }
 
     fn atom(&mut self) -> Result<u32, Misread> {
-        let Alphabet { field, size, radix, is_dual } = *self.alphabet;
+        let Alphabet { field, size, radix, is_dual, is_x_an_element } = *self.alphabet;
         let spelling = self.rest.first().map_or("", |lexeme| &self.text[lexeme.span.clone()]);
         let exponent = match self.peek() {
+            Some(Kind::X(power @ 0..16)) if is_x_an_element && 1 << power < size => {
+                self.rest = &self.rest[1..];
+                return Ok(1 << power);
+            }
             Some(Kind::Alpha(exponent)) => Some(exponent),
             Some(Kind::Number) => (self.has_power && spelling.eq_ignore_ascii_case("a")).then_some(1),
             _ => return Err(self.misread("is where a number or a power of α should be")),

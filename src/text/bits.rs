@@ -9,6 +9,9 @@ use super::{Notation, Part, TextError, TextFormat, TextWord};
 use crate::InputError;
 use crate::frame::Sent;
 
+/// So many bytes of 0 and 1, just a block of them, are no shortened word of bits.
+const LONG_BLOCK: usize = 32;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Form {
     /// One token or digit to a symbol.
@@ -20,12 +23,20 @@ pub enum Form {
 }
 
 impl Notation {
-    /// What can be bits is bits, unless bytes have gone before and it looks like them.
+    /// In hex, the first line that applies decides. `earlier` is the last form that was not bits.
+    ///
+    /// | the word | is |
+    /// |---|---|
+    /// | one number with `0x`, or after another number | a number |
+    /// | bits, and as many as a word can have | bits; but pairs of digits are bytes after bytes, or if they fill a long block |
+    /// | runs of 0 and 1, as many as a word can have | refused |
+    /// | one token, where a number is allowed | a number |
+    /// | anything else | bytes |
     pub(super) fn read_bch(
         &self,
         excerpt: &Excerpt,
         part: Part,
-        has_had_bytes: bool,
+        earlier: Option<&Form>,
     ) -> Result<(TextWord, Form), TextError> {
         let here = |problem: String| TextError::of_word(excerpt.line, problem);
         let as_bytes = || self.bits_of_bytes(self.format.read(excerpt, 256)?, part).map_err(here);
@@ -40,16 +51,24 @@ impl Notation {
         let number = self
             .number_among(&tokens, part)
             .filter(|_| self.format.radix_in(excerpt) == 16 || strip_radix(tokens[0], "0x").is_some());
-        let is_marked_number = number.is_some() && strip_radix(tokens[0], "0x").is_some();
+        let as_number = |digits| Ok((self.bits_of_number(digits, part).map_err(here)?, Form::Number));
+        if let Some(digits) =
+            number.filter(|digits| digits.len() < tokens[0].len() || earlier == Some(&Form::Number))
+        {
+            return as_number(digits);
+        }
         let digits_of = |token: &&str| strip_radix(token, "0x").unwrap_or(token).len();
         let looks_like_bytes = tokens.iter().map(digits_of).all(|len| len.is_multiple_of(2));
+        let has_had_bytes = matches!(earlier, Some(Form::Bytes { .. }));
         if let Ok(bits) = as_bits {
-            let is_packed = if self.fits(bits.symbols.len(), part) {
-                has_had_bytes && looks_like_bytes
+            let count = bits.symbols.len();
+            let is_packed = if self.fits(count, part) {
+                looks_like_bytes
+                    && (has_had_bytes || (count >= LONG_BLOCK && self.bytes_in(part) == Ok(count)))
             } else {
                 looks_like_bytes || number.is_some()
             };
-            if !is_packed && !is_marked_number {
+            if !is_packed {
                 return Ok((bits, Form::Symbols));
             }
         }
@@ -65,10 +84,7 @@ impl Notation {
             };
             return Err(here(format!("this could be {run_len} bits, or {other}")));
         }
-        match number {
-            Some(digits) => Ok((self.bits_of_number(digits, part).map_err(here)?, Form::Number)),
-            None => as_bytes(),
-        }
+        number.map_or_else(as_bytes, as_number)
     }
 
     /// Whether a `part` can have so many bits.

@@ -9,6 +9,9 @@ use super::trim;
 /// The most bytes that one `*` may stand for.
 const MAX_REPEAT: u64 = 1 << 30;
 
+/// A line of xxd is parted at no more places than this to find its characters.
+const MAX_GAPS: usize = 8;
+
 /// A byte, or `None` for `??`.
 pub type Byte = Option<u8>;
 
@@ -25,46 +28,57 @@ impl<'a> Row<'a> {
         let line = trim(line);
         let (digits, rest) = line.split_at(line.find(|c: char| !c.is_ascii_hexdigit()).unwrap_or(line.len()));
         let offset = u64::from_str_radix(digits, 16).ok().filter(|_| digits.len() >= 6)?;
-        let (hex, gutter) = match rest.strip_prefix(": ") {
-            Some(rest) => {
-                rest.trim_start().split_once("  ").map_or((rest, None), |(hex, gutter)| (hex, Some(gutter)))
-            }
-            None if rest.is_empty() || rest.starts_with([' ', '\t']) => match rest.split_once(['|', '>']) {
-                Some((hex, gutter)) => (hex, Some(gutter.strip_suffix(['|', '<'])?)),
-                None => (rest, None),
-            },
-            None => return None,
+        let row = |hex: &'a str, gutter| {
+            let groups = Vec::from_iter(hex.split_whitespace());
+            let is_bytes = |group: &&str| {
+                group.len().is_multiple_of(2) && group.chars().all(|c| c.is_ascii_hexdigit() || c == '?')
+            };
+            groups.iter().all(is_bytes).then_some(Self { offset, groups, gutter })
         };
-        let groups = Vec::from_iter(hex.split_whitespace());
-        let is_bytes = |group: &&str| {
-            group.len().is_multiple_of(2) && group.chars().all(|c| c.is_ascii_hexdigit() || c == '?')
-        };
-        groups.iter().all(is_bytes).then_some(Self { offset, groups, gutter })
+        if let Some(rest) = rest.strip_prefix(": ") {
+            // xxd's characters follow two spaces. But its hex may have two as well, and its characters may look like hex.
+            let gaps = rest
+                .match_indices("  ")
+                .map(|(at, _)| at)
+                .filter(|&at| at > 0 && !rest[..at].ends_with(' '))
+                .take(MAX_GAPS);
+            let mut splits = gaps.filter_map(|at| row(&rest[..at], Some(trim(&rest[at..]))));
+            let fits =
+                |row: &Self| row.gutter.is_some_and(|gutter| gutter.chars().count() <= row.bytes().len());
+            let shown = splits.clone().find(|row| row.shows(&row.bytes()));
+            return shown.or_else(|| row(rest, None)).or_else(|| splits.find(fits));
+        }
+        match rest.split_once(['|', '>']) {
+            _ if !rest.is_empty() && !rest.starts_with([' ', '\t']) => None,
+            Some((hex, gutter)) => row(hex, Some(gutter.strip_suffix(['|', '<'])?)),
+            None => row(rest, None),
+        }
     }
 
     fn bytes(&self) -> Vec<Byte> {
         self.groups.iter().flat_map(|group| bytes_of(group)).collect()
     }
 
-    /// `xxd -e` and `xxd -b` look like `xxd`, but for their characters.
-    fn check_order(&self, bytes: &[Byte]) -> Result<(), String> {
-        let Some(gutter) = self.gutter.map(trim) else { return Ok(()) };
-        let shown = |bytes: &[Byte]| {
-            let show = |byte: &Byte| byte.filter(|byte| (0x20..0x7f).contains(byte)).map_or('.', char::from);
-            trim(&String::from_iter(bytes.iter().map(show))) == gutter
-        };
+    /// Whether the characters are those of `bytes`.
+    fn shows(&self, bytes: &[Byte]) -> bool {
+        self.gutter
+            .is_some_and(|gutter| trim(gutter) == trim(&String::from_iter(bytes.iter().map(character))))
+    }
+
+    /// Whether each group is known to have its bytes in order. `xxd -e` and `xxd -b` differ only by their characters.
+    fn is_in_order(&self, bytes: &[Byte]) -> Option<bool> {
         let swapped = Vec::from_iter(self.groups.iter().flat_map(|group| bytes_of(group).rev()));
         let as_bits = Vec::from_iter(
             self.groups.iter().map(|group| u8::from_str_radix(group, 2).ok().filter(|_| group.len() == 8)),
         );
-        let is_bits = as_bits.iter().all(Option::is_some) && shown(&as_bits);
-        if !shown(bytes) && (shown(&swapped) || is_bits) {
-            return Err(
-                "this dump does not show bytes in their order and in hex; run xxd without -e or -b".into()
-            );
-        }
-        Ok(())
+        let is_otherwise =
+            self.shows(&swapped) || (as_bits.iter().all(Option::is_some) && self.shows(&as_bits));
+        (self.shows(bytes) != is_otherwise).then_some(!is_otherwise)
     }
+}
+
+fn character(byte: &Byte) -> char {
+    byte.filter(|byte| (0x20..0x7f).contains(byte)).map_or('.', char::from)
 }
 
 fn bytes_of(group: &str) -> impl DoubleEndedIterator<Item = Byte> {
@@ -85,6 +99,8 @@ pub struct Dump {
     /// The offset that the next row should have.
     end: Option<u64>,
     last_row: Vec<Byte>,
+    /// As the last characters that could tell have it.
+    is_in_order: Option<bool>,
     /// The line of a `*` whose length the next offset tells.
     star: Option<u64>,
     waiting: VecDeque<Stretch>,
@@ -106,15 +122,40 @@ impl Dump {
         }
         let are_bytes_apart = row.groups.iter().all(|group| group.len() == 2);
         let is_xxd = line.trim_start_matches(|c: char| c.is_ascii_hexdigit()).starts_with(':');
+        let bytes = row.bytes();
+        let matching = |gutter: &str| {
+            gutter.chars().zip(&bytes).filter(|(shown, byte)| *shown == character(byte)).count()
+        };
         Ok(match row.gutter {
-            Some(gutter) if is_xxd => {
-                trim(gutter).chars().count() <= row.bytes().len() || line.starts_with("00000000:")
-            }
+            _ if is_xxd => row.gutter.is_some() || line.starts_with("00000000:"),
+            // Some bytes may have been changed by hand.
             Some(gutter) => {
-                are_bytes_apart && gutter.chars().count() <= row.groups.len() && !gutter.is_empty()
+                are_bytes_apart
+                    && gutter.chars().count() == bytes.len()
+                    && (row.offset == 0 || 2 * matching(gutter) > bytes.len())
             }
-            None => line.starts_with("00000000: ") || (line.starts_with("00000000  ") && are_bytes_apart),
+            None => {
+                line.starts_with("00000000  ")
+                    && are_bytes_apart
+                    && bytes.len() == 16
+                    && line.matches("  ").count() == 2
+            }
         })
+    }
+
+    /// For a `line` that is read as a word. Without characters a dump's first line looks like one, and only the offset of
+    /// its second shows what it was. Returns the offset that would show this line so, and takes the last line's.
+    pub fn check_is_no_dump(line: &str, telltale: Option<u64>) -> Result<Option<u64>, String> {
+        if !line.trim_start().starts_with("000") {
+            return Ok(None);
+        }
+        let Some(row) = Row::of(line) else { return Ok(None) };
+        if Some(row.offset) == telltale {
+            return Err("this and the line before could be words, or a dump with offsets; keep the dump's characters, as \
+                        hexdump -C and od -Ax -tx1z print them, or take the offsets off"
+                .into());
+        }
+        Ok(Some(row.bytes().len() as u64).filter(|&len| row.offset == 0 && len > 0))
     }
 
     pub fn push_line(&mut self, line: &str, number: u64) -> Result<(), String> {
@@ -136,13 +177,17 @@ impl Dump {
             (Some(len), Some(star)) if len.is_multiple_of(self.last_row.len() as u64) => self.add(len, star),
             _ => {
                 return Err(format!(
-                    "the dump's offset is {:#x}, and {expected:#x} comes next; is a line missing, or is this a second dump?",
+                    "the dump's offset is {:#x}, and {expected:#x} comes next; is a line missing, is this a second dump, or are its offsets not in hex?",
                     row.offset
                 ));
             }
         }
         self.last_row = row.bytes();
-        row.check_order(&self.last_row)?;
+        self.is_in_order = row.is_in_order(&self.last_row).or(self.is_in_order);
+        let has_wide_groups = row.groups.iter().any(|group| group.len() >= 8 && group.contains(|c| c != '0'));
+        if !self.is_in_order.unwrap_or(!has_wide_groups) {
+            return Err("this dump could have the bytes of each group backwards, or in bits; run xxd without -e, -b or -g".into());
+        }
         self.add(self.last_row.len() as u64, number);
         self.end = Some(row.offset.saturating_add(self.last_row.len() as u64));
         self.has_ended = row.groups.is_empty();

@@ -11,6 +11,7 @@ mod bytes_literal;
 mod dump;
 mod error;
 mod lines;
+mod names;
 mod notation;
 mod source;
 #[cfg(feature = "rational")]

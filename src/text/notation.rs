@@ -8,8 +8,11 @@ use super::bits::Form;
 use super::dump::Dump;
 use super::source::{Excerpt, Scanner};
 use super::{TextError, TextFormat, TextWord};
-use crate::Frame;
 use crate::field::{AnyField, FiniteField};
+use crate::{Frame, InputError};
+
+/// A few lines of a dump can stand for more than memory holds.
+const MAX_SYMBOLS: usize = 1 << 24;
 
 /// What a text holds, or an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -90,22 +93,30 @@ impl Notation {
             dump: None,
             line: 0,
             field: None,
-            has_had_bytes: false,
+            packing: None,
+            next_offset: None,
         }
     }
 
     /// All the words of `text`.
     ///
     /// # Errors
-    /// At the first thing that is no word, or could be read two ways.
+    /// At the first thing that is no word, or could be read two ways; or past 2^24 symbols in all.
     pub fn read(&self, part: Part, text: &str) -> Result<Vec<WrittenWord>, TextError> {
-        let (mut reader, mut words) = (self.reader(part), Vec::new());
+        let (mut reader, mut words, mut symbol_count) = (self.reader(part), Vec::new(), 0);
         for line in text.replace("\r\n", "\n").split(['\r', '\n']).map(Some).chain([None]) {
             match line {
                 Some(line) => reader.push_line(line)?,
                 None => reader.finish()?,
             }
             while let Some(word) = reader.next_word()? {
+                symbol_count += word.symbols.len();
+                if symbol_count > MAX_SYMBOLS {
+                    return Err(TextError::of_word(
+                        word.line,
+                        format!("at most {MAX_SYMBOLS} symbols are read at once"),
+                    ));
+                }
                 words.push(word);
             }
         }
@@ -124,7 +135,15 @@ impl Notation {
             }
         };
         self.read(part, text).and_then(only).or_else(|error| {
-            let lines = text.split(['\r', '\n']).map(|line| line.split('#').next().unwrap_or_default());
+            let lines = text.split(['\r', '\n']);
+            // Only plain symbols mean the same on one line.
+            if text.contains(['/', '=', '\\'])
+                || text.contains("b'")
+                || lines.clone().any(|line| Dump::starts_at(line) != Ok(false))
+            {
+                return Err(error);
+            }
+            let lines = lines.map(|line| line.split('#').next().unwrap_or_default());
             self.read(part, &Vec::from_iter(lines).join(" ")).and_then(only).or(Err(error))
         })
     }
@@ -142,6 +161,15 @@ impl Notation {
         } else {
             self.format.format(symbols, erasures, size)
         }
+    }
+
+    /// The bytes of a full `part`.
+    pub(super) fn bytes_in(&self, part: Part) -> Result<usize, InputError> {
+        self.frame.layout().map(|layout| match part {
+            Part::Word => layout.block_bytes(),
+            Part::Message => layout.message_bytes,
+            Part::Parity => layout.parity_bytes,
+        })
     }
 
     /// The symbols of a full `part`.
@@ -172,7 +200,10 @@ pub struct WordReader {
     line: u64,
     /// Made for the first power or polynomial.
     field: Option<AnyField>,
-    has_had_bytes: bool,
+    /// That of the last BCH word that was bytes or a number.
+    packing: Option<Form>,
+    /// The offset that would follow the last line, if that was a dump's first and had no characters to show it.
+    next_offset: Option<u64>,
 }
 
 impl WordReader {
@@ -185,6 +216,9 @@ impl WordReader {
         let here = |problem| TextError::of_word(self.line, problem);
         if self.dump.is_none() && self.scanner.is_between_words() && Dump::starts_at(line).map_err(here)? {
             self.dump = Some(Dump::default());
+        }
+        if self.dump.is_none() {
+            self.next_offset = Dump::check_is_no_dump(line, self.next_offset).map_err(here)?;
         }
         match &mut self.dump {
             Some(dump) => dump.push_line(line, self.line).map_err(here),
@@ -233,7 +267,9 @@ impl WordReader {
             }
             word.reverse();
         }
-        self.has_had_bytes |= matches!(form, Form::Bytes { .. });
+        if form != Form::Symbols {
+            self.packing = Some(form.clone());
+        }
         Ok(WrittenWord { symbols: word.symbols, erasures: word.erasures, line, offset, form })
     }
 
@@ -249,10 +285,10 @@ impl WordReader {
                 format!("this word is over GF({order}), and the code over GF({size}); give the code {key}");
             return Err(TextError::of_word(excerpt.line, problem));
         }
-        if algebra::is_used(&excerpt.text) {
+        if !excerpt.is_bytes && algebra::is_used(&excerpt.text) {
             Ok((self.read_algebra(excerpt)?, Form::Symbols))
         } else if code.is_bch() {
-            notation.read_bch(excerpt, self.part, self.has_had_bytes)
+            notation.read_bch(excerpt, self.part, self.packing.as_ref())
         } else {
             Ok((notation.format.read(excerpt, size)?, Form::Symbols))
         }
@@ -266,10 +302,11 @@ impl WordReader {
             size: code.alphabet_size(),
             radix: notation.format.radix_in(excerpt),
             is_dual: u64::from(code.alphabet_size()) == field.size() && code.symbol_of(1) != 1,
+            is_x_an_element: excerpt.context.is_x_an_element,
         };
         let terms =
             match algebra::read(&excerpt.text, &alphabet).map_err(|misread| misread.in_excerpt(excerpt))? {
-                Expression::List(word) => return Ok(word),
+                Expression::List(word) => return excerpt.check_len(word),
                 Expression::Polynomial(terms) => terms,
             };
         let len = notation.len_of(self.part);
@@ -293,13 +330,8 @@ impl WordReader {
     fn next_block(&mut self) -> Result<Option<WrittenWord>, TextError> {
         let Some(dump) = &mut self.dump else { return Ok(None) };
         let (notation, code) = (&self.notation, self.notation.frame.code());
-        let layout =
-            notation.frame.layout().map_err(|error| TextError::of_word(self.line, error.to_string()))?;
-        let len = match self.part {
-            Part::Word => layout.block_bytes(),
-            Part::Message => layout.message_bytes,
-            Part::Parity => layout.parity_bytes,
-        };
+        let len =
+            notation.bytes_in(self.part).map_err(|error| TextError::of_word(self.line, error.to_string()))?;
         let Some((block, line, offset)) = dump.next_block(len) else {
             self.dump.take_if(|dump| dump.has_ended);
             return Ok(None);

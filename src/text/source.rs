@@ -2,12 +2,16 @@
 //!
 //! Comments, declarations and the names around a list are taken off. What is left of each word is an [`Excerpt`]: plain
 //! symbols and brackets, and what the language said of them.
+//!
+//! A statement ends with its line, unless a bracket is open, the line ends in `+`, or a C declaration has yet to reach its
+//! list, or the `;` after its strings. Its [`Context`] ends with it. It is one word, unless it is a list of lists.
 
 use alloc::collections::VecDeque;
 use alloc::string::String;
 use alloc::{format, vec::Vec};
 use core::fmt::Write;
 
+use super::names::{Call, Declaration, field_order};
 use super::tokens::is_blank;
 use super::{MAX_WORD_LINE, Misread, TextError, bytes_literal};
 
@@ -18,7 +22,7 @@ pub struct Excerpt {
     /// The line on which `text` starts.
     pub line: u64,
     pub context: Context,
-    /// Whether it came as a literal of bytes, which `text` has in hex.
+    /// Whether its numbers are bytes. Those of a literal are in `text` with `0x`.
     pub is_bytes: bool,
 }
 
@@ -31,15 +35,28 @@ pub struct Context {
     pub declared_len: Option<usize>,
     /// The size of the field in galois's repr.
     pub order: Option<u64>,
+    /// Whether x is an element of the field, and not the variable of the word.
+    pub is_x_an_element: bool,
+    is_c: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Bracket {
     List,
-    /// That of `array(` and the like.
-    Call,
+    Call(Call),
     /// A call's, once only its options are left.
     Options,
+}
+
+/// What the word has so far.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum Content {
+    #[default]
+    Nothing,
+    Symbols,
+    /// Symbols, and a `+` last.
+    OpenSum,
+    Literal,
 }
 
 #[derive(Debug, Default)]
@@ -53,7 +70,9 @@ pub struct Scanner {
     opened_on: u64,
     is_in_comment: bool,
     is_in_quotes: bool,
-    has_symbols: bool,
+    content: Content,
+    /// A C declaration is yet to be ended.
+    is_declaring: bool,
     /// The word so far is a whole row of a nested list, unless bare symbols follow.
     may_be_row: bool,
     has_rows: bool,
@@ -63,7 +82,7 @@ pub struct Scanner {
 impl Scanner {
     /// Whether the next line starts afresh.
     pub fn is_between_words(&self) -> bool {
-        self.brackets.is_empty() && !self.is_in_comment && !self.has_symbols
+        self.brackets.is_empty() && !self.is_in_comment && self.content == Content::Nothing
     }
 
     /// Takes line `number`, without its ending.
@@ -85,7 +104,7 @@ impl Scanner {
             return Err(TextError::of_word(self.word.line, problem));
         }
         self.is_in_quotes = false;
-        if self.brackets.is_empty() && !self.word.text.trim_end_matches(is_blank).ends_with('+') {
+        if self.brackets.is_empty() && self.content != Content::OpenSum && !self.is_declaring {
             self.end_statement(number);
         }
         self.word.text.push('\n');
@@ -108,11 +127,11 @@ impl Scanner {
     fn start_word(&mut self, line: u64) {
         self.word.text.clear();
         (self.word.line, self.word.is_bytes, self.source_len) = (line, false, 0);
-        (self.has_symbols, self.may_be_row) = (false, false);
+        (self.content, self.may_be_row) = (Content::Nothing, false);
     }
 
     fn end_word(&mut self, line: u64) {
-        if self.has_symbols {
+        if self.content != Content::Nothing {
             self.ready.push_back(self.word.clone());
         }
         self.start_word(line);
@@ -124,12 +143,8 @@ impl Scanner {
     }
 
     fn end_statement(&mut self, line: u64) {
-        // A declaration may end its line, and have its list on the next.
-        let is_over = self.has_symbols || self.has_rows || self.word.text.contains([';', '}']);
         self.end_word(line);
-        if is_over {
-            (self.word.context, self.has_rows) = (Context::default(), false);
-        }
+        (self.word.context, self.has_rows, self.is_declaring) = (Context::default(), false, false);
     }
 
     /// Takes the first thing in `text`, and returns the rest.
@@ -142,6 +157,12 @@ impl Scanner {
         let first = text.chars().next().unwrap_or_default();
         let after = &text[first.len_utf8()..];
         match first {
+            '#' if self.word.context.is_c
+                && !self.brackets.is_empty()
+                && after.trim_start().starts_with("if") =>
+            {
+                return Err("makes the list depend on the preprocessor; leave only the symbols that count");
+            }
             '#' => return Ok(""),
             '/' if after.starts_with('/') => return Ok(""),
             '/' if after.starts_with('*') => {
@@ -151,11 +172,24 @@ impl Scanner {
             }
             '(' | '[' | '{' => self.open(Bracket::List, line),
             ')' | ']' | '}' => self.close(line),
-            _ if self.is_in_options() => return Ok(self.option(text).unwrap_or(after)),
-            '"' if !self.is_in_quotes && is_escaped_string(after) => return self.bytes(text, line),
+            _ if self.is_in_options() => {
+                self.word.context.order = field_order(text).or(self.word.context.order);
+            }
+            '"' if self.word.context.is_c || (!self.is_in_quotes && is_escaped_string(after)) => {
+                return self.literal(text, line);
+            }
+            '\'' if self.word.context.is_c => {
+                return Err("could be a character or a number; write it as a number");
+            }
             '\'' | '"' => self.is_in_quotes ^= true,
-            ',' if self.word.is_bytes && !self.brackets.is_empty() => self.may_be_row = true,
+            ',' if self.word.is_bytes && !self.lists_bytes() => {
+                self.may_be_row = !self.brackets.is_empty();
+            }
             '+' if self.word.is_bytes => return Ok(after),
+            ';' if self.word.context.is_c && self.brackets.is_empty() => {
+                self.end_statement(line);
+                return Ok(after);
+            }
             _ if is_blank(first) || matches!(first, ',' | ';') => {}
             _ => return self.name_or_symbols(text, line),
         }
@@ -169,6 +203,12 @@ impl Scanner {
         self.brackets.last().is_some_and(|(bracket, _)| *bracket == Bracket::Options)
     }
 
+    /// Whether this is within `bytes([…])` or `fromhex(…)`.
+    fn lists_bytes(&self) -> bool {
+        let mut innermost = self.brackets.iter().rev().take(2);
+        innermost.any(|(bracket, _)| matches!(bracket, Bracket::Call(Call::Bytes | Call::BytesInHex)))
+    }
+
     fn open(&mut self, bracket: Bracket, line: u64) {
         if self.is_in_options() {
             return self.brackets.push((Bracket::Options, false));
@@ -177,7 +217,7 @@ impl Scanner {
         if self.brackets.is_empty() {
             self.opened_on = line;
         }
-        self.brackets.push((bracket, !self.has_symbols));
+        self.brackets.push((bracket, self.content == Content::Nothing));
     }
 
     fn close(&mut self, line: u64) {
@@ -186,9 +226,15 @@ impl Scanner {
             if self.has_rows {
                 self.end_word(line);
             }
-            self.may_be_row = false;
+            (self.may_be_row, self.is_declaring) = (false, false);
         } else if closed == Some((Bracket::List, true)) {
-            self.may_be_row = self.has_symbols;
+            self.may_be_row = self.content != Content::Nothing;
+        } else if self.may_be_row
+            && closed.is_some_and(|(bracket, _)| bracket != Bracket::List)
+            && !self.is_in_options()
+        {
+            // A whole array is a row for certain.
+            self.has_rows = true;
         }
     }
 
@@ -196,6 +242,7 @@ impl Scanner {
     fn end_row(&mut self, line: u64) {
         if self.may_be_row {
             self.end_word(line);
+            self.word.is_bytes = self.lists_bytes();
             self.has_rows = true;
         }
     }
@@ -206,26 +253,31 @@ impl Scanner {
         let (name, after) =
             text.split_at(if len > 0 { len } else { text.chars().next().map_or(0, char::len_utf8) });
         if name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') {
-            let is_in_call = self.brackets.last().is_some_and(|(bracket, _)| *bracket == Bracket::Call);
+            let call =
+                if let Some((Bracket::Call(call), _)) = self.brackets.last() { Some(*call) } else { None };
             // `dtype=uint8`, or the field after the terms of `Poly(`.
-            if is_in_call && (after.starts_with('=') || (name == "GF" && self.word.text.contains(['x', '+'])))
+            if call.is_some() && (after.starts_with('=') || (name == "GF" && call == Some(Call::Polynomial)))
             {
                 self.brackets.pop();
                 self.brackets.push((Bracket::Options, false));
                 return Ok(text);
             }
             if matches!(name, "b" | "B") && after.starts_with(['\'', '"']) && !self.is_in_quotes {
-                return self.bytes(after, line);
+                return self.literal(after, line);
             }
-            if let Some((radix, arguments)) = radix_of_call(name).zip(after.strip_prefix('(')) {
-                self.open(Bracket::Call, line);
-                self.word.context.radix = Some(radix);
-                self.word.text.push(' ');
-                return Ok(if name.ends_with("array") { strip_type_code(arguments) } else { arguments });
+            if let Some((call, arguments)) =
+                after.strip_prefix('(').and_then(|arguments| Some((Call::named(name)?, arguments)))
+            {
+                return self.call(call, line).and_then(|()| call.arguments(arguments));
             }
             if self.is_between_words()
-                && let Some(rest) = self.declaration(text)
+                && let Some((declaration, rest)) = Declaration::starting(text)?
             {
+                if let Declaration::Array(declared_len) = declaration {
+                    self.word.context =
+                        Context { radix: Some(10), declared_len, is_c: true, ..Context::default() };
+                    self.is_declaring = true;
+                }
                 return Ok(rest);
             }
         }
@@ -235,78 +287,50 @@ impl Scanner {
         if self.has_rows && (self.may_be_row || self.brackets.is_empty()) {
             return Err("is outside the rows of a nested list, which has one word a row");
         }
-        (self.has_symbols, self.may_be_row) = (true, false);
+        if self.word.is_bytes && !self.lists_bytes() {
+            return Err(
+                "follows bytes, and could be one more or something else; write all of the word one way",
+            );
+        }
+        (self.content, self.may_be_row) =
+            (if name == "+" { Content::OpenSum } else { Content::Symbols }, false);
         self.word.text.push_str(name);
         Ok(after)
     }
 
+    fn call(&mut self, call: Call, line: u64) -> Result<(), &'static str> {
+        self.open(Bracket::Call(call), line);
+        let (is_bytes, context) = (matches!(call, Call::Bytes | Call::BytesInHex), &mut self.word.context);
+        let has_numbers = matches!(self.content, Content::Symbols | Content::OpenSum);
+        if has_numbers && (context.radix != Some(call.radix()) || is_bytes != self.word.is_bytes) {
+            return Err("writes numbers another way than those before it; write all of the word one way");
+        }
+        (context.radix, context.is_x_an_element) = (Some(call.radix()), call == Call::FieldArray);
+        self.word.is_bytes |= is_bytes;
+        self.word.text.push(' ');
+        Ok(())
+    }
+
     /// `text` starts at the literal's quote.
-    fn bytes<'a>(&mut self, text: &'a str, line: u64) -> Result<&'a str, &'static str> {
+    fn literal<'a>(&mut self, text: &'a str, line: u64) -> Result<&'a str, &'static str> {
         let (bytes, rest) = bytes_literal::read(text)?;
         self.end_row(line);
+        if self.content != Content::Nothing && !self.word.is_bytes {
+            return Err("is bytes among other symbols; write all of the word one way");
+        }
         for byte in &bytes {
             // Writing to a string cannot fail.
             let _ = write!(self.word.text, " {byte:#04x} ");
         }
-        self.word.is_bytes |= !bytes.is_empty();
-        self.has_symbols |= !bytes.is_empty();
+        self.word.is_bytes = true;
+        if self.content == Content::Nothing && !bytes.is_empty() {
+            self.content = Content::Literal;
+        }
         Ok(rest)
-    }
-
-    /// Takes `order=2^4`, if that starts `text`.
-    fn option<'a>(&mut self, text: &'a str) -> Option<&'a str> {
-        let value = text.strip_prefix("order=")?;
-        let rest = value.trim_start_matches(|c: char| c.is_ascii_digit() || c == '^');
-        let value = &value[..value.len() - rest.len()];
-        let (base, exponent) = value.split_once('^').unwrap_or((value, "1"));
-        self.word.context.order = base.parse::<u64>().ok()?.checked_pow(exponent.parse().ok()?);
-        Some(rest)
-    }
-
-    /// What follows `static const uint8_t word[15] =`, `word =` or `r(x) =`, if `text` starts so.
-    fn declaration<'a>(&mut self, text: &'a str) -> Option<&'a str> {
-        let (left, rest) = text.split_once('=')?;
-        let is_plain = |c: char| c.is_ascii_alphanumeric() || is_blank(c) || "_[]()*&:<>,.+-".contains(c);
-        if !left.chars().all(is_plain) || left.matches(['(', '[']).count() != left.matches([')', ']']).count()
-        {
-            return None;
-        }
-        let left = left.trim_end_matches(is_blank);
-        if !left.contains(|c| c == '[' || is_blank(c)) {
-            return Some(rest);
-        }
-        let value = rest.trim_start_matches(is_blank);
-        // `xxd -i` gives the length after the list.
-        if left.to_ascii_lowercase().ends_with("_len") && value.starts_with(|c: char| c.is_ascii_digit()) {
-            return Some(value.split_once(';').map_or("", |(_, rest)| rest));
-        }
-        let dimension = left.rsplit_once('[').and_then(|(_, last)| last.split_once(']'));
-        let declared_len = dimension.and_then(|(len, _)| len.trim().parse().ok());
-        self.word.context = Context { radix: Some(10), declared_len, order: None };
-        Some(rest)
     }
 }
 
 /// Whether the string that `text` continues has a `\x` escape.
 fn is_escaped_string(text: &str) -> bool {
     text.split('"').next().is_some_and(|inside| inside.contains("\\x"))
-}
-
-/// The radix of the numbers in a call that only wraps a word; `None` for any other name.
-fn radix_of_call(name: &str) -> Option<u32> {
-    let last = name.rsplit('.').next()?.to_ascii_lowercase();
-    match last.trim_end_matches(|c: char| c.is_ascii_digit()) {
-        "fromhex" | "unhexlify" => Some(16),
-        "array" | "asarray" | "matrix" | "tensor" | "bytearray" | "bytes" | "gf" | "poly" | "uint"
-        | "int" => Some(10),
-        _ => None,
-    }
-}
-
-/// Takes off the `'i',` of Python's `array('i', […])`.
-fn strip_type_code(arguments: &str) -> &str {
-    match arguments.as_bytes() {
-        [b'\'' | b'"', code, b'\'' | b'"', b',', ..] if code.is_ascii_alphabetic() => &arguments[4..],
-        _ => arguments,
-    }
 }

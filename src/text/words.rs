@@ -79,18 +79,7 @@ impl TextFormat {
         } else {
             self.read_tokens(excerpt, alphabet_size)?
         };
-        match excerpt.context.declared_len.filter(|_| !excerpt.is_bytes) {
-            Some(len) if len != word.symbols.len() => {
-                let count = word.symbols.len();
-                let advice =
-                    "so the word could have either length; list them all, or leave the brackets empty";
-                Err(TextError::of_word(
-                    excerpt.line,
-                    alloc::format!("{len} symbols are declared and {count} are listed, {advice}"),
-                ))
-            }
-            _ => Ok(word),
-        }
+        excerpt.check_len(word)
     }
 
     /// The radix of numbers without a prefix.
@@ -146,6 +135,21 @@ impl TextFormat {
             };
         }
         line
+    }
+}
+
+impl Excerpt {
+    /// C fills a longer array with zeros, and people use one as a buffer.
+    pub(super) fn check_len(&self, word: TextWord) -> Result<TextWord, TextError> {
+        let count = word.symbols.len();
+        let Some(len) = self.context.declared_len.filter(|&len| len != count && !self.is_bytes) else {
+            return Ok(word);
+        };
+        let advice = "so the word could have either length; list them all, or leave the brackets empty";
+        Err(TextError::of_word(
+            self.line,
+            alloc::format!("{len} symbols are declared and {count} are listed, {advice}"),
+        ))
     }
 }
 

@@ -116,6 +116,14 @@ fn parity_that_does_not_match_harms_nothing() {
         .says("goes on after");
     folder.run("decode data --parity ecc -o ecc").exits(2).says("holds the parity");
     folder.run("decode data --parity data").exits(2).says("already the input");
+    folder.run("encode --parity data -o out").exits(2).says("would be emptied");
+    folder.run("encode data --code rs:255,253,fcr=5 --parity other").exits(0);
+    folder
+        .run("decode data --code rs:255,253 --parity other -o data")
+        .exits(1)
+        .says("fcr=5")
+        .says("not overwritten");
+    folder.remove("other");
     folder.run("encode data --parity data").exits(2).says("already the input");
     assert_eq!(
         (folder.read("data"), folder.read("ecc"), folder.names("").len()),

@@ -47,6 +47,11 @@ fn bch_is_answered_in_kind() {
 fn erasures_in_a_dump_are_offsets_in_its_stream() {
     let dump = "00000000: 0000 0000 0909 0000  ........\n";
     assert_eq!(keyeq("decode --code rs:4,2 --format dec --erasures 4-5", dump).exits(0).text(), "0 0\n0 0\n");
+    let backwards = "00000000  ff ff ff ff 01 02 03  |.......|";
+    assert_eq!(
+        keyeq("decode --code rs:7,3 --format hex --lowest-first --erasures 0-3", backwards).exits(0).text(),
+        "01 02 03\n"
+    );
     keyeq("decode --code rs:4,2 --format dec --erasures 8", dump).exits(2).says("past the end of the dump");
 }
 

@@ -36,6 +36,9 @@ fn what_programs_print_reads_as_they_mean_it() {
         (Hex, "unsigned char f[] = {\n  0x68, 0x69\n};\nunsigned int f_len = 2;\n10 11", "68 69|10 11"),
         (Dec, "int w[2][2] = {{1, 2}, {3, 4}};", "1 2|3 4"),
         (Hex, r#"char w[] = "\x01z";"#, "01 7a"),
+        (Hex, "char w[] = \"\\x01\"\n \"2\"; 10", "01 32|10"),
+        (Hex, "Received word = 10 11\nsize_t len = 2;\nbytearray(b'')\n12", "10 11|12"),
+        (Hex, "[bytes([1, 2]), bytes([10]), b'a' + bytes([11])]", "01 02|0a|61 0b"),
         (Hex, "[01 02] [03 04]\n[(05) 06]\n'a','b','c'", "01 02 03 04|05 06|0a 0b 0c"),
     ] {
         assert_eq!(echo("rs:255,223", format, Part::Word, text).as_deref(), Ok(clean), "{text}");
@@ -57,6 +60,7 @@ fn powers_and_polynomials_are_in_the_code_s_field() {
         (GF16, Hex, "Poly((α^2 + 1)x^2 + (α)x + (α), GF(2^4))", "5 2 2"),
         (GF16, Hex, "Poly(10x² + 3, GF(2^4))", "a 0 3"),
         (GF16, Hex, "ax^2 + 0xb·x", "a b 0"),
+        (GF16, Dec, "GF([1, x, x^2 + 1], order=2^4)", "1 2 5"),
         (GF16, Dec, "x", "0 1 0"),
         ("rs:n=6,k=3,p=7,alpha=3", Dec, "-x^2 + α^2 x − 2", "6 2 5"),
         ("bch:15,7", Bits, "x^6 + x^3 + x + 1", "1001011"),
@@ -89,6 +93,14 @@ fn dumps_are_streams_of_blocks() {
     ] {
         assert_eq!(echo("rs:20,10", Hex, Part::Word, text).as_deref(), Ok(blocks));
     }
+    for (text, clean) in [
+        ("00000000: 01 02  03 04", "01 02 03 04"),
+        ("00000000: 3031 3032  0102", "30 31 30 32"),
+        ("00000000  01 02", "00 00 00 00 01 02"),
+        ("010203 04 05 06 07 08 |09 0a|", "01 02 03 04 05 06 07 08 09 0a"),
+    ] {
+        assert_eq!(echo("rs:20,10", Hex, Part::Word, text).as_deref(), Ok(clean));
+    }
     assert_eq!(
         echo("rs:20,10", Hex, Part::Word, "00000000 01 02\ndeadbeef: 01").unwrap(),
         "00 00 00 00 01 02|de ad be ef 01"
@@ -107,6 +119,8 @@ fn bch_words_are_bits_bytes_or_a_number() {
         ("qr-format", Part::Word, "0x537", 15, "0537"),
         ("pocsag", Part::Word, "7A89C197", 32, "7a89c197"),
         ("pocsag", Part::Message, "0x110", 21, "000110"),
+        ("pocsag", Part::Message, "2\n10", 21, "000002|000010"),
+        ("bch:m=5,t=3", Part::Message, "bytes.fromhex('01 00')", 16, "01 00"),
         ("pocsag", Part::Message, "110", 3, "1 1 0"),
         ("p25", Part::Message, "293a", 16, "293a"),
     ] {
@@ -131,6 +145,20 @@ fn doubt_is_an_error_with_its_line() {
         (GF16, Dec, "int w[] = {010};", 1, "octal, as C reads it, or decimal"),
         (GF16, Dec, "int w[7] = {0};", 1, "7 symbols are declared and 1"),
         (GF16, Dec, "GF([1, 2], order=2^3)", 1, "m=3"),
+        (GF16, Dec, "Poly(x + 1, GF(2^3))", 1, "m=3"),
+        (GF16, Dec, "int w[0x3] = {1, α};", 1, "3 symbols are declared and 2"),
+        (GF16, Dec, "int n = 2;", 1, "one number"),
+        (GF16, Dec, "char w[] = {'1'};", 1, "a character or a number"),
+        (GF16, Dec, "int w[] = {1,\n#if 0\n2,\n#endif\n};", 2, "preprocessor"),
+        (GF16, Dec, "(GF([1, 2], order=2^4), 2)", 1, "one word a row"),
+        (GF16, Dec, "b'\\x01' 10", 1, "one way"),
+        (GF16, Dec, "bytes([10]) + bytes.fromhex('0f')", 1, "one way"),
+        (GF16, Dec, "bytes(3)", 1, "so many zeros"),
+        (GF16, Hex, "ff 01 = 1 2", 1, "token"),
+        ("rs:20,10", Hex, "00000000: 04030201  ....", 1, "without -e"),
+        ("rs:20,10", Hex, "00000000: 6c6c6568     216f      hello!", 1, "without -e"),
+        ("rs:20,10", Hex, "000000 68 65\n000002", 2, "words, or a dump"),
+        ("rs:20,10", Hex, &format!("{row}*\n40000000"), 2, "at once"),
         (GF16, Dec, "b'ab", 1, "no closing quote"),
         (GF16, Dec, "b'é'", 1, "outside ASCII"),
         (GF16, Dec, "b'\\x1'", 1, "escape"),

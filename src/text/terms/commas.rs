@@ -3,7 +3,7 @@
 use alloc::string::String;
 use alloc::{format, vec::Vec};
 
-use super::{TermError, Terms};
+use super::{Row, TermError, Terms};
 use crate::text::tokens::is_blank;
 
 /// What a comma between two digits is.
@@ -97,18 +97,59 @@ impl Terms {
         for index in (0..self.rows.len()).filter(|_| commas != Commas::Separate) {
             let (row, mut text) = (&self.rows[index], String::new());
             // Quoted numbers have been read.
-            for (part, mut rest) in row.text.split('#').next().unwrap_or_default().split('"').enumerate() {
-                while let Some(chunk) = chunks(rest).next().filter(|_| part % 2 == 0) {
-                    let start = chunk.as_ptr().addr() - rest.as_ptr().addr();
-                    text += &rest[..start];
+            for (part, piece) in row.text.split('#').next().unwrap_or_default().split('"').enumerate() {
+                let mut copied = 0;
+                for chunk in chunks(piece).filter(|_| part % 2 == 0) {
+                    let start = chunk.as_ptr().addr() - piece.as_ptr().addr();
+                    text += &piece[copied..start];
                     text += &plain(chunk, commas).map_err(|problem| self.error_at(row, problem))?;
-                    rest = &rest[start + chunk.len()..];
+                    copied = start + chunk.len();
                 }
-                text += rest;
+                text += &piece[copied..];
             }
             self.rows[index].text = text;
         }
         Ok(())
+    }
+
+    /// Makes one token of `1'000`, and of `1 000` with a space that does not break.
+    pub(super) fn read_other_thousands(&mut self, commas: Option<Commas>) -> Result<(), TermError> {
+        let is_mark = |c: char| matches!(c, '\'' | '’' | '\u{a0}' | '\u{202f}' | '\u{2009}');
+        let is_border = |c: char| c.is_ascii_whitespace() || ",;\"[](){}".contains(c);
+        let is_thousands = |piece: &str| is_grouped(piece.trim_end_matches(is_border), is_mark);
+        for index in (0..self.rows.len()).filter(|_| commas != Some(Commas::Separate)) {
+            let row = &self.rows[index];
+            if !row.text.contains(is_mark) {
+                continue;
+            }
+            // A web page may part a list with such spaces.
+            let is_certain = |piece: &str| {
+                commas.is_some()
+                    || piece.contains(['\'', '’'])
+                    || piece.split(is_mark).any(|group| group.starts_with('0'))
+            };
+            let pieces = row.text.split_inclusive(is_border);
+            if let Some(piece) = pieces.clone().find(|piece| is_thousands(piece) && !is_certain(piece)) {
+                let advice = "could be one number in groups of thousands, or several; give --commas thousands or --commas separate";
+                return Err(self.error_at(row, format!("{piece:.40?} {advice}")));
+            }
+            let join =
+                |piece: &str| if is_thousands(piece) { piece.replace(is_mark, "") } else { piece.into() };
+            self.rows[index].text = pieces.map(join).collect();
+        }
+        Ok(())
+    }
+
+    /// Whether some line has digits after a comma that start with a zero, or all have three.
+    pub(super) fn has_thousands(&self) -> bool {
+        let is_padded = |row: &Row| {
+            row.text
+                .split(',')
+                .skip(1)
+                .any(|group| is_digits(group) && group.len() > 1 && group.starts_with('0'))
+        };
+        self.rows.iter().any(is_padded)
+            || self.rows.iter().all(|row| is_grouped(row.text.trim(), |c| c == ','))
     }
 
     /// Whether nothing but commas parts the cells of any line.

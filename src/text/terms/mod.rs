@@ -2,6 +2,7 @@
 
 mod commas;
 mod fields;
+mod headings;
 mod table;
 
 use alloc::string::{String, ToString};
@@ -16,6 +17,7 @@ pub use fields::Readable;
 pub use table::{Columns, Reading};
 
 const MAX_TERMS: usize = 1 << 24;
+const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"];
 
 /// It names the place and the cause.
 #[derive(Debug, Error)]
@@ -57,6 +59,8 @@ pub struct Terms {
     line_count: u64,
     text_len: usize,
     token_count: usize,
+    /// The line of one that follows terms, which is an error if more follow it.
+    empty_cell: Option<u64>,
     /// Leading tokens that were a header.
     skipped: usize,
 }
@@ -66,7 +70,15 @@ impl Terms {
     pub const MAX_TEXT: usize = 1 << 28;
 
     pub fn new(name: String) -> Self {
-        Self { name, rows: Vec::new(), line_count: 0, text_len: 0, token_count: 0, skipped: 0 }
+        Self {
+            name,
+            rows: Vec::new(),
+            line_count: 0,
+            text_len: 0,
+            token_count: 0,
+            empty_cell: None,
+            skipped: 0,
+        }
     }
 
     pub fn push_line(&mut self, text: String) -> Result<(), TermError> {
@@ -87,6 +99,22 @@ impl Terms {
                 "{}, line {}: the input may have {limits}",
                 self.name, self.line_count
             )));
+        }
+        // A spreadsheet's errors look like comments, and its empty cell like a blank line.
+        let is_error = text.contains('#')
+            && SPREADSHEET_ERRORS
+                .iter()
+                .any(|error| text.split([',', ';', '\t', '"']).any(|cell| cell.trim() == *error));
+        if let Some(line) = self.empty_cell.filter(|_| count > 0).or(is_error.then_some(self.line_count)) {
+            return Err(TermError(format!(
+                "{}, line {line}: a cell has no value, and a sequence needs all its terms",
+                self.name
+            )));
+        }
+        if text.trim() == "\"\""
+            && self.rows.last().is_some_and(|row| tokens(&row.text).all(headings::is_number))
+        {
+            self.empty_cell.get_or_insert(self.line_count);
         }
         if count > 0 {
             self.rows.push(Row { line_number: self.line_count, skipped: 0, text });

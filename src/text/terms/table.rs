@@ -1,16 +1,17 @@
-//! What in a text is no term: a title, a header, an index column, a label, a closing `...`.
+//! Whether lines are a list or a table, and which of its cells are terms.
 
 use alloc::string::String;
 use alloc::{format, vec::Vec};
 
+use super::headings::is_number;
 use super::{Commas, Row, TermError, Terms, tokens};
-use crate::text::algebra::exponent_of_alpha;
 use crate::text::tokens::is_blank;
 use crate::text::trim;
 use crate::text::wording::count;
 
 /// So many numbers that count up are an index.
 const MIN_INDEX_ROWS: usize = 3;
+const MIN_BARE_INDEX_ROWS: usize = 5;
 
 /// Which cells of a table are terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,47 +31,8 @@ pub struct Reading {
     pub is_by_rows: bool,
 }
 
-/// A token that is meant as a term, even if it is a bad one.
-fn is_number(token: &str) -> bool {
-    let magnitude = token.trim_start_matches(['-', '−', '+', '.']);
-    let is_missing_value = ["nan", "inf", "none", "null", "na", "n/a", "a"]
-        .iter()
-        .any(|word| magnitude.eq_ignore_ascii_case(word));
-    magnitude.starts_with(|c: char| c.is_ascii_digit())
-        || is_missing_value
-        || exponent_of_alpha(token).is_some()
-}
-
-/// At least half of it is words; and it starts with one, or has a long one.
-fn is_heading(line: &str) -> bool {
-    // `a(n)` is one word.
-    let all = Vec::from_iter(crate::text::tokens(line, |c| ",;\"[]".contains(c)).take(64));
-    let is_word = |token: &&&str| {
-        !tokens(token).all(is_number)
-            || (all.len() > 1
-                && token.eq_ignore_ascii_case("a")
-                && !line.contains('^')
-                && !line.contains('α'))
-    };
-    let words = Vec::from_iter(all.iter().filter(is_word));
-    let has_long_word = words.iter().any(|word| word.chars().filter(|c| c.is_alphabetic()).count() >= 3);
-    !words.is_empty() && 2 * words.len() >= all.len() && (has_long_word || is_word(&&all[0]))
-}
-
-/// What follows `a(n) =` or `Fibonacci:`, if that is a list.
-fn without_label(line: &str) -> Option<&str> {
-    let (label, list) = line.split('#').next()?.rsplit_once([':', '='])?;
-    let is_list =
-        tokens(list).count() >= 3 && tokens(list).all(|token| is_number(token) || is_ellipsis(token));
-    (is_list && trim(label).starts_with(char::is_alphabetic)).then_some(list)
-}
-
-fn is_ellipsis(token: &str) -> bool {
-    matches!(token, "..." | "…" | "...." | "\\dots" | "\\ldots")
-}
-
 /// The cells of `line`, between `delimiter`s outside quotes; or with none, between blanks.
-fn cells(line: &str, delimiter: Option<char>) -> Vec<&str> {
+pub(super) fn cells(line: &str, delimiter: Option<char>) -> Vec<&str> {
     let (content, mut is_quoted) = (line.split('#').next().unwrap_or_default(), false);
     // A b-file may have a tab on one line and spaces on the next.
     let delimiter = delimiter.filter(|&delimiter| content.contains(delimiter));
@@ -84,31 +46,29 @@ fn cells(line: &str, delimiter: Option<char>) -> Vec<&str> {
 
 /// The value of `7`, `7.`, `7:` or `7)`.
 fn index_in(cell: &str) -> Option<i64> {
-    tokens(cell).next()?.trim_end_matches(".0").trim_end_matches(['.', ':']).parse().ok()
+    let number = tokens(cell).next()?.trim_end_matches(['.', ':']);
+    // numpy writes an index as 7.000000000000000000e+00.
+    let as_float =
+        || number.parse::<f64>().ok().filter(|&value| value as i32 as f64 == value).map(|value| value as i64);
+    number.parse().ok().or_else(as_float)
 }
 
 impl Terms {
     /// Leaves only the terms, and returns what the user should hear of that.
     pub fn settle(&mut self, reading: Reading) -> Result<Vec<String>, TermError> {
         let mut notes = Vec::new();
-        if let Some(row) = self.rows.first_mut()
-            && let Some(list) = without_label(&row.text)
-        {
-            row.text = list.into();
-        }
-        self.drop_ellipses(reading.is_by_rows)?;
-        let headings = self.take_headings(reading);
-        if let Some(last) = headings.last() {
-            let (first, last) = (headings[0].line_number, last.line_number);
-            let lines = if first == last { format!("line {first}") } else { format!("lines {first}-{last}") };
-            notes.push(format!("took {lines} for a heading"));
-        }
+        let header = self.take_surroundings(reading, &mut notes)?;
+        self.read_other_thousands(reading.commas)?;
         self.read_quoted(reading.commas)?;
         reading.commas.map_or(Ok(()), |commas| self.read_commas(commas))?;
 
-        let table = Table::of(self, headings.last());
-        let is_table =
-            table.has_header || table.has_index() || reading.columns.is_some() || reading.is_by_rows;
+        let table = Table::of(self, header.as_ref());
+        // `1,5`, `2,25` and `3,375` count up too, so an index with no header needs more to show for it.
+        let has_sure_index = table.has_index()
+            && header.is_none()
+            && table.height >= MIN_BARE_INDEX_ROWS
+            && !self.has_thousands();
+        let is_table = table.has_header || has_sure_index || reading.columns.is_some() || reading.is_by_rows;
         if reading.commas.is_none() && !(is_table && self.is_comma_separated()) {
             self.check_commas()?;
         }
@@ -120,7 +80,13 @@ impl Terms {
                               turn it, or give --column all to read its lines";
                 return Err(self.error_at(&self.rows[0], advice));
             }
-            None if reading.is_by_rows => {}
+            None if reading.is_by_rows => {
+                notes.extend(
+                    table
+                        .has_index()
+                        .then(|| "read each line as a sequence, though the first column counts up".into()),
+                );
+            }
             None if table.has_index() && table.width == Some(2) => {
                 self.keep_column(2, table.delimiter)?;
                 notes.push("took the first column for an index; --column all reads both".into());
@@ -128,49 +94,6 @@ impl Terms {
             None => notes.extend(self.check_is_list(&table)?),
         }
         Ok(notes)
-    }
-
-    /// One may end the sequence.
-    fn drop_ellipses(&mut self, is_by_rows: bool) -> Result<(), TermError> {
-        let last = self.rows.len().saturating_sub(1);
-        for index in 0..self.rows.len() {
-            let row = &self.rows[index];
-            let content = row.text.split('#').next().unwrap_or_default();
-            let Some(at) = ["...", "…", "\\dots", "\\ldots"].iter().find_map(|dots| content.find(dots))
-            else {
-                continue;
-            };
-            if is_heading(content)
-                && index < last
-                && tokens(content).any(|token| token.contains(char::is_alphabetic) && !is_ellipsis(token))
-            {
-                continue;
-            }
-            if !tokens(&content[at..]).all(is_ellipsis) || (index < last && !is_by_rows) {
-                return Err(self.error_at(
-                    row,
-                    "terms are left out at the ..., and a sequence needs them all, up to its last",
-                ));
-            }
-            self.rows[index].text = content[..at].trim_end_matches(|c| is_blank(c) || c == ',').into();
-        }
-        self.rows.retain(|row| tokens(&row.text).next().is_some());
-        Ok(())
-    }
-
-    fn take_headings(&mut self, reading: Reading) -> Vec<Row> {
-        let delimiter = Table::delimiter_of(self);
-        let is_heading = |row: &&Row| match reading.columns {
-            Some(Columns::One(column)) => {
-                let cell = cells(&row.text, delimiter).get(column - 1).copied();
-                is_heading(&row.text) && cell.is_none_or(|cell| !is_number(cell) || cell == "a")
-            }
-            // pandas leaves the index unnamed, and may number the column.
-            _ => is_heading(&row.text) || (trim(&row.text) == ",0" && self.rows.len() > MIN_INDEX_ROWS),
-        };
-        let count = self.rows.iter().take_while(is_heading).count();
-        // With no terms at all, the first token is the error.
-        self.rows.drain(..if count < self.rows.len() { count } else { 0 }).collect()
     }
 
     fn keep_column(&mut self, column: usize, delimiter: Option<char>) -> Result<(), TermError> {
@@ -191,9 +114,17 @@ impl Terms {
     fn check_is_list(&self, table: &Table) -> Result<Option<String>, TermError> {
         const ADVICE: &str = "give --column N for one, or --column all to read line by line";
         if let Some(row) = table.index_break.filter(|_| table.is_mostly_index) {
-            let problem =
-                "the lines are mostly an index and a term, but this one does not follow the last so";
+            let problem = "the lines are mostly an index and a term, but this one breaks that pattern";
             return Err(self.error_at(&self.rows[row], format!("{problem}; mend it, or {ADVICE}")));
+        }
+        if let Some(row) = self
+            .rows
+            .iter()
+            .find(|row| trim(row.text.split('#').next().unwrap_or_default()).trim_matches(',').contains(",,"))
+        {
+            return Err(
+                self.error_at(row, "a term is missing between two commas; --column all reads on past it")
+            );
         }
         let (Some(width @ 2..), height @ 2..) = (table.width, self.rows.len()) else { return Ok(None) };
         let is_tall = height > width && height >= 4;
@@ -212,7 +143,7 @@ impl Terms {
 }
 
 /// The signs that lines are the rows of a table.
-struct Table {
+pub(super) struct Table {
     delimiter: Option<char>,
     /// The cells in each line, if all have as many and none runs on into the next.
     width: Option<usize>,
@@ -225,7 +156,7 @@ struct Table {
 
 impl Table {
     /// As the last line has it. A tab may only indent.
-    fn delimiter_of(terms: &Terms) -> Option<char> {
+    pub(super) fn delimiter_of(terms: &Terms) -> Option<char> {
         let last = trim(terms.rows.last()?.text.split('#').next()?);
         ['\t', ';', ',']
             .into_iter()

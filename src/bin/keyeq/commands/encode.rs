@@ -30,7 +30,20 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Status> {
-        let (input, mut output) = self.words.open(&[self.parity.as_deref()])?;
+        let (mut input, mut output) = self.words.open(&[self.parity.as_deref()])?;
+        // Whoever takes --parity for a switch has named their data there, and no input.
+        if let Some(path) = self
+            .parity
+            .as_ref()
+            .filter(|path| path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0))
+            && input.is_standard_input()
+            && (std::io::stdin().is_terminal() || input.is_empty()?)
+        {
+            bail!(
+                "there is no input, and {} would be emptied; write `keyeq encode IN --parity FILE`",
+                path.display()
+            );
+        }
         let mut parity = output.companion(self.parity.as_deref())?;
         match self.words.notation() {
             None => self.raw(input, &mut output, parity.as_mut())?,

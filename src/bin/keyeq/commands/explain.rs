@@ -106,7 +106,8 @@ impl Args {
         };
         Output::deliver(self.output.as_deref(), page)?;
         if let Some(word) = word.filter(|_| !lesson.is_decoded()) {
-            hints::tell_near_miss(&frame, &[(word.symbols, word.erasures)], Some(self.lowest_first));
+            let miss = frame.near_miss(&[(word.symbols, word.erasures)]);
+            hints::tell(miss.as_ref(), &frame, Some(self.lowest_first), true);
         }
         Ok(if lesson.is_decoded() { Status::Done } else { Status::Failed })
     }

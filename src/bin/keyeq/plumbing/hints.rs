@@ -1,5 +1,6 @@
 //! What is probably wrong with the code, when words do not fit it.
 
+use keyeq::frame::NearMiss;
 use keyeq::{Frame, InputError};
 
 use crate::plumbing::terminal::note;
@@ -9,10 +10,10 @@ pub type Sample = (Vec<u32>, Vec<usize>);
 
 const GAP: &str = "gap= counts zeros of the message that are not sent; the step between roots is step=";
 
-/// Names a neighbour of `frame` that the `samples` fit. `is_lowest_first` is `None` if they were not text.
-pub fn tell_near_miss(frame: &Frame, samples: &[Sample], is_lowest_first: Option<bool>) {
-    let Some(miss) = frame.near_miss(samples) else {
-        if frame.gap() > 0 {
+/// Names the neighbour of `frame` that its words fit. `is_lowest_first` is `None` if they were not text.
+pub fn tell(miss: Option<&NearMiss>, frame: &Frame, is_lowest_first: Option<bool>, have_most_failed: bool) {
+    let Some(miss) = miss else {
+        if frame.gap() > 0 && have_most_failed {
             note(format_args!("hint: {GAP}"));
         }
         return;

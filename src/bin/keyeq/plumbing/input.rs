@@ -42,6 +42,18 @@ impl Input {
         self.path.as_ref().is_some_and(|own| is_same(own, path))
     }
 
+    pub fn is_standard_input(&self) -> bool {
+        self.path.as_deref() == Some(Path::new(STANDARD_INPUT))
+    }
+
+    /// Waits for the first byte, which can still be read.
+    pub fn is_empty(&mut self) -> Result<bool> {
+        let first = self.read_some(&mut [0])?.to_vec();
+        let (is_empty, rest) = (first.is_empty(), std::mem::replace(&mut self.reader, Box::new(io::empty())));
+        self.reader = Box::new(io::Cursor::new(first).chain(rest));
+        Ok(is_empty)
+    }
+
     pub fn into_reader(self) -> impl Read {
         self.reader
     }

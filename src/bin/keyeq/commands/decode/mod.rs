@@ -92,16 +92,28 @@ impl Args {
             Some(notation) => text::decode(job, notation)?,
         }
         report.as_mut().map_or(Ok(()), |report| tally.end_report(report))?;
-        let output = (!(overwrites && tally.any_failed())).then_some(output);
-        Output::finish_together(output.into_iter().chain(report))?;
-        let status = tally.summarise(&self.words.frame);
-        if let Some(samples) = tally.doubtful_samples() {
-            hints::tell_near_miss(&self.words.frame, samples, notation.map(|_| self.words.lowest_first));
+        let frame = &self.words.frame;
+        let miss = tally.doubtful_samples().and_then(|samples| frame.near_miss(samples));
+        // Words of another code may all have been "mended".
+        let spares_input = overwrites && (tally.any_failed() || miss.is_some());
+        Output::finish_together((!spares_input).then_some(output).into_iter().chain(report))?;
+        let status = tally.summarise(frame);
+        hints::tell(
+            miss.as_ref(),
+            frame,
+            notation.map(|_| self.words.lowest_first),
+            tally.have_most_failed(),
+        );
+        if !spares_input {
+            return Ok(status);
         }
-        if overwrites && status != Status::Done {
-            note("the input was not overwritten, since not all of it could be mended");
-        }
-        Ok(status)
+        let reason = if tally.any_failed() {
+            "not all of it could be mended"
+        } else {
+            "it seems to be of another code"
+        };
+        note(format_args!("the input was not overwritten, since {reason}"));
+        Ok(Status::Failed)
     }
 
     fn decoders(&self) -> Result<Decoders> {

@@ -67,6 +67,10 @@ impl Tally {
         self.words
     }
 
+    pub fn have_most_failed(&self) -> bool {
+        2 * self.failed > self.words
+    }
+
     pub fn any_failed(&self) -> bool {
         self.failed > 0
     }

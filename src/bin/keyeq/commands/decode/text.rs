@@ -17,7 +17,7 @@ pub fn decode(job: Job<'_>, notation: &Notation) -> Result<()> {
     let mut dump_len = None;
     words.answer(output, |mut word| {
         if let Some(offset) = word.offset {
-            let len = mark_bytes(frame, &mut word, &erasures, offset, parities.is_some());
+            let len = mark_bytes(args, &mut word, &erasures, offset, parities.is_some());
             dump_len = dump_len.max(Some(offset + len as u64));
         }
         if let Some(parities) = &mut parities {
@@ -74,7 +74,7 @@ fn join(frame: &Frame, word: &mut WrittenWord, parities: &mut InputWords) -> Res
 fn mark_positions(args: &Args, word: &mut WrittenWord, erasures: &Offsets) -> Result<()> {
     let len = word.symbols.len();
     if word.is_bytes() {
-        let len = mark_bytes(&args.words.frame, word, erasures, 0, false);
+        let len = mark_bytes(args, word, erasures, 0, false);
         return erasures.check_below(len as u64, "the word");
     }
     erasures.check_below(len as u64, "the word")?;
@@ -85,12 +85,13 @@ fn mark_positions(args: &Args, word: &mut WrittenWord, erasures: &Offsets) -> Re
 
 /// `--erasures` count bytes, and the word's start at `offset`. Returns how many it has.
 fn mark_bytes(
-    frame: &Frame,
+    args: &Args,
     word: &mut WrittenWord,
     erasures: &Offsets,
     offset: u64,
     is_message: bool,
 ) -> usize {
+    let frame = &args.words.frame;
     let Ok(layout) = frame.layout() else { return 0 };
     let (per_byte, count) = (if word.is_bytes() { 8 } else { 1 }, word.symbols.len());
     let len = match is_message {
@@ -100,8 +101,10 @@ fn mark_bytes(
         }
     };
     let symbols_in = |byte: usize| (0..per_byte).map(move |bit| byte * per_byte / layout.symbol_bytes + bit);
+    let written =
+        erasures.within(offset, len).into_iter().flat_map(symbols_in).filter(|&position| position < count);
     word.erasures.extend(
-        erasures.within(offset, len).into_iter().flat_map(symbols_in).filter(|&position| position < count),
+        written.map(|position| if args.words.lowest_first { count - 1 - position } else { position }),
     );
     len
 }
