@@ -4,9 +4,10 @@
 //! it be so with probability π_e. The product of the ratios π_e/P_e has the mean 1 on noise, so it passes 2^b at most
 //! once in 2^b (Markov). The bits that it takes to name the code come off that, which accounts for all that was tried.
 //!
-//! Ordinary data is not noise: it repeats itself. So a codeword counts only if it is no sum of earlier ones, has some
+//! Ordinary data is not noise: it repeats itself. So a codeword counts only if it is no sum or rotation of earlier ones, has some
 //! parity, and has no short period.
 
+use std::collections::HashSet;
 use std::{vec, vec::Vec};
 
 use crate::Frame;
@@ -127,12 +128,12 @@ struct Novelty<'a> {
     frame: &'a Frame,
     field: AnyField,
     basis: Vec<Vec<u32>>,
-    seen: Vec<Vec<u32>>,
+    seen: HashSet<Vec<u32>>,
 }
 
 impl<'a> Novelty<'a> {
     fn new(frame: &'a Frame) -> Self {
-        Self { frame, field: frame.code().field(), basis: Vec::new(), seen: Vec::new() }
+        Self { frame, field: frame.code().field(), basis: Vec::new(), seen: HashSet::new() }
     }
 
     fn is_new(&mut self, codeword: &[u32]) -> bool {
@@ -146,10 +147,11 @@ impl<'a> Novelty<'a> {
         }
         let mut folded = vec![0; FOLDED_LEN];
         elements.iter().enumerate().for_each(|(power, element)| folded[power % FOLDED_LEN] ^= element);
-        if self.seen.contains(&folded) {
+        // The greatest rotation stands for all.
+        let twice = elements.repeat(2);
+        if !self.seen.insert(twice.windows(elements.len()).max().unwrap_or_default().to_vec()) {
             return false;
         }
-        self.seen.push(folded.clone());
         // Samples that span the whole code are that code, and then every other word of it counts.
         if self.basis.len() >= (code.message_len() - self.frame.gap()).min(FOLDED_LEN / 2) {
             return true;

@@ -7,6 +7,7 @@ mod explain;
 mod failures;
 mod frames;
 mod fuzz;
+mod identify;
 mod manual;
 mod notations;
 mod par2;

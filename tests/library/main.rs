@@ -8,6 +8,7 @@ mod exhaustive;
 mod faults;
 mod fields;
 mod frames;
+mod identify;
 #[cfg(feature = "lesson")]
 mod lessons;
 mod long_words;

@@ -1,0 +1,85 @@
+//! How often `identify` finds a code drawn at random, and how often it finds one where there is none. docs/identify.md
+//! has the tables. Usage: `cargo bench --bench identify [-- DRAWS NO_CODES]`
+
+#[path = "../tests/library/identify/draws.rs"]
+mod draws;
+
+use std::time::Instant;
+
+use draws::{Damage, Draw, Kind, NO_CODE_KINDS, no_code};
+use keyeq::faults::Rng;
+use keyeq::identify::Samples;
+use rayon::prelude::*;
+
+/// One input in so many that are no code is given as a stream, which takes the whole budget.
+const STREAM_ODDS: u64 = 199;
+
+fn main() {
+    let counts = Vec::from_iter(std::env::args().filter_map(|argument| argument.parse::<u64>().ok()));
+    let (draw_count, no_code_count) =
+        (counts.first().copied().unwrap_or(200), counts.get(1).copied().unwrap_or(10_000));
+    println!(
+        "| samples | damage | found | other code | none | median | nine in ten | slowest |\n|---|---|--:|--:|--:|--:|--:|--:|"
+    );
+    for kind in
+        [Kind::ReedSolomonWords, Kind::ReedSolomonStream, Kind::BchWords, Kind::BchStream, Kind::NandDump]
+    {
+        let is_reed_solomon = matches!(kind, Kind::ReedSolomonWords | Kind::ReedSolomonStream);
+        for damage in [Damage::None, Damage::Half, Damage::All]
+            .into_iter()
+            .filter(|&damage| is_reed_solomon || damage != Damage::All)
+        {
+            (draw_count > 0).then(|| row(kind, damage, if is_reed_solomon { 12 } else { 16 }, draw_count));
+        }
+    }
+    let is_false_find = |seed: u64| {
+        let rows = no_code(
+            &mut Rng::new(seed),
+            seed as usize % NO_CODE_KINDS,
+            if seed.is_multiple_of(11) { 255 } else { 64 },
+        );
+        let bytes = Vec::from_iter(rows.iter().flatten().map(|&symbol| symbol as u8));
+        let samples = if seed.is_multiple_of(STREAM_ODDS) {
+            Samples::from_bytes(&bytes)
+        } else {
+            Samples::from_words(&rows)
+        };
+        samples
+            .identify()
+            .inspect(|finding| eprintln!("seed {seed}: {}, {:?}", finding.code(), finding.evidence()))
+            .is_ok()
+    };
+    let false_finds = (0..no_code_count).into_par_iter().filter(|&seed| is_false_find(seed)).count();
+    println!("\n{false_finds} false finds in {no_code_count} inputs that are no code");
+}
+
+fn row(kind: Kind, damage: Damage, most_degree: usize, count: u64) {
+    let attempt = |seed: u64| {
+        let draw = Draw::new(
+            &mut Rng::new(1000 + seed).fork(kind as u64 * 3 + damage as u64),
+            kind,
+            damage,
+            most_degree,
+        );
+        let start = Instant::now();
+        let finding = draw.samples.identify().ok();
+        let (seconds, is_solved) =
+            (start.elapsed().as_secs_f64(), finding.as_ref().map(|finding| draw.is_solved_by(finding)));
+        if is_solved != Some(true) {
+            eprintln!(
+                "seed {seed}, {seconds:.1} s: {:.110} gave {:.110}",
+                draw.spec,
+                finding.as_ref().map_or("none", |finding| finding.code())
+            );
+        }
+        (seconds, is_solved)
+    };
+    let mut outcomes: Vec<_> =
+        Vec::from_iter(0..count).into_par_iter().with_max_len(1).map(attempt).collect();
+    outcomes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let counts = [Some(true), Some(false), None]
+        .map(|wanted| outcomes.iter().filter(|outcome| outcome.1 == wanted).count().to_string());
+    let times =
+        [0.5, 0.9, 1.0].map(|share| format!("{:.2} s", outcomes[((count - 1) as f64 * share) as usize].0));
+    println!("| {kind:?} | {damage:?} | {} | {} |", counts.join(" | "), times.join(" | "));
+}

@@ -1,0 +1,137 @@
+mod draws;
+
+use draws::{Damage, Draw, Kind, NO_CODE_KINDS, no_code};
+use keyeq::Frame;
+use keyeq::code::TextFormat;
+use keyeq::faults::Rng;
+use keyeq::identify::Samples;
+
+fn words(spec: &str, count: usize) -> Vec<Vec<u32>> {
+    let (frame, mut rng) = (spec.parse::<Frame>().unwrap(), Rng::new(1));
+    let message = |_| {
+        Vec::from_iter(
+            (0..frame.message_len()).map(|_| rng.below(frame.code().alphabet_size().into()) as u32),
+        )
+    };
+    (0..count).map(message).map(|message| frame.encode(&message).unwrap()).collect()
+}
+
+fn lines(words: &[Vec<u32>], spell: impl Fn(&[u32]) -> String) -> String {
+    Vec::from_iter(words.iter().map(|word| spell(word))).join("\n")
+}
+
+#[test]
+fn codes_drawn_at_random_are_found() {
+    for (kind, damage, most_degree, count) in [
+        (Kind::ReedSolomonWords, Damage::None, 10, 6),
+        (Kind::ReedSolomonWords, Damage::Half, 8, 6),
+        (Kind::ReedSolomonWords, Damage::All, 8, 6),
+        (Kind::ReedSolomonStream, Damage::Half, 6, 4),
+        (Kind::BchWords, Damage::Half, 13, 6),
+        (Kind::BchStream, Damage::None, 10, 4),
+        (Kind::NandDump, Damage::None, 0, 2),
+    ] {
+        for seed in 0..count {
+            let draw = Draw::new(&mut Rng::new(seed), kind, damage, most_degree);
+            let finding =
+                draw.samples.identify().unwrap_or_else(|_| panic!("{kind:?}, {damage:?}: {}", draw.spec));
+            assert!(draw.is_solved_by(&finding), "{} for {}", finding.code(), draw.spec);
+            assert!(finding.evidence().held_out_fitting > 0 && finding.evidence().failed == 0);
+        }
+    }
+}
+
+#[test]
+fn what_is_no_code_is_not_found() {
+    for seed in 0..2 * NO_CODE_KINDS {
+        let rows = no_code(&mut Rng::new(seed as u64), seed % NO_CODE_KINDS, 24);
+        assert!(Samples::from_words(&rows).identify().is_err(), "{rows:?}");
+    }
+    // Each is a codeword of RS(15,1), or of RS(15,11).
+    let periodic = (1..16).map(|seed| (0..15).map(|at| seed * (at % 3 + 1) % 16).collect::<Vec<_>>());
+    assert!(Samples::from_words((1..16).map(|symbol| [symbol; 15])).identify().is_err());
+    assert!(Samples::from_words(periodic).identify().is_err());
+    let error = Samples::from_bytes(&[0xff; 5000]).identify().unwrap_err();
+    assert!(error.advice[0].contains("constant or erased"));
+}
+
+#[test]
+fn one_word_is_enough_if_it_has_the_parity_and_repeats_add_nothing() {
+    let finding = Samples::from_words(words("qr:n=26,k=19", 1)).identify().unwrap();
+    assert_eq!((finding.preset().as_deref(), finding.evidence().held_out), (Some("qr:n=26,k=19"), 0));
+    assert!((20.0..56.0).contains(&finding.evidence().bits));
+    let weak = words("rs:15,11,m=4", 4);
+    assert!(Samples::from_words(vec![&weak[0]; 50]).identify().is_err());
+    assert!(Samples::from_words(weak).identify().is_ok());
+}
+
+#[test]
+fn the_name_is_the_conventional_one() {
+    for (spec, name) in [
+        ("rs:255,223,poly=0x187,alpha=173,fcr=112", "ccsds-conventional"),
+        ("ccsds:interleave=4", "ccsds:interleave=4"),
+        ("rs:40,30,alpha=142,fcr=246", "rs:40,30"),
+        ("rs:40,30,poly=0x11b,alpha=3,fcr=1", "rs:40,30,poly=0x11b,alpha=3,fcr=1"),
+        ("rs:20,14,interleave=3,xor=a5...", "rs:20,14,interleave=3,xor=a5..."),
+        ("rs:n=31,k=23,m=5,fcr=1,gap=13", "rs:n=31,k=23,m=5,fcr=1,gap=13"),
+        ("bch:m=6,t=2,fcr=0", "bch:m=6,t=2,fcr=0"),
+    ] {
+        assert_eq!(
+            Samples::from_words(words(spec, 12)).identify().unwrap().code(),
+            name.parse::<Frame>().unwrap().to_string()
+        );
+    }
+}
+
+#[test]
+fn words_written_backwards_are_told_by_their_roots_or_their_gap() {
+    let backwards = |spec| {
+        Samples::from_words(words(spec, 8).into_iter().map(|word| Vec::from_iter(word.into_iter().rev())))
+    };
+    let name = |spec: &str| spec.parse::<Frame>().unwrap().to_string();
+    let finding = backwards("rs:40,30,fcr=1").identify().unwrap();
+    assert_eq!(
+        (finding.code(), finding.lowest_first_code()),
+        (name("rs:40,30,fcr=245").as_str(), Some(name("rs:40,30,fcr=1")))
+    );
+    let finding = backwards("rs:40,30,gap=7").identify().unwrap();
+    assert!(finding.is_lowest_first() && finding.code() == name("rs:40,30,gap=7"));
+}
+
+#[test]
+fn text_is_read_in_every_field_that_it_could_be_in() {
+    let field = keyeq::field::Gf256::from_polynomial(0x19, 2).unwrap();
+    let power = |&symbol: &u32| {
+        field.exponent_of(symbol as u8).map_or("0".into(), |exponent| format!("α^{exponent}"))
+    };
+    let term = |(power, symbol): (usize, &u32)| format!("{symbol}x^{power}");
+    for (spec, spell, format) in [
+        (
+            "rs:15,9,poly=0x19",
+            &(|word: &[u32]| Vec::from_iter(word.iter().map(power)).join(" ")) as &dyn Fn(&[u32]) -> String,
+            None,
+        ),
+        (
+            "rs:20,12,m=5",
+            &|word| Vec::from_iter(word.iter().rev().enumerate().map(term)).join(" + "),
+            Some(TextFormat::Dec),
+        ),
+        ("rs:30,20,m=10", &|word| format!("GF({word:?}, order=2^10)"), None),
+        ("rs:30,20", &|word| word.iter().map(|byte| format!("{byte:02X}")).collect(), None),
+        ("rs:20,12,m=5", &|word| TextFormat::Bits.format(word, &[], 32), None),
+        ("bch:m=6,t=3", &|word| TextFormat::Bits.format(word, &[], 2), None),
+    ] {
+        let finding =
+            Samples::from_text(&lines(&words(spec, 10), spell), format).unwrap().identify().expect(spec);
+        assert_eq!(finding.code(), spec.parse::<Frame>().unwrap().to_string());
+    }
+    let number = |word: &[u32]| {
+        let number = word.iter().fold(0, |number, bit| number << 1 | bit);
+        format!("{:#010x}", number << 1 | (number.count_ones() % 2))
+    };
+    assert_eq!(
+        Samples::from_text(&lines(&words("pocsag", 10), number), None).unwrap().identify().unwrap().code(),
+        "pocsag"
+    );
+    assert_eq!(Samples::from_text("1 2\n3 zz", None).unwrap_err().line, 2);
+}
