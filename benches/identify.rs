@@ -1,5 +1,5 @@
 //! How often `identify` finds a code drawn at random, and how often it finds one where there is none. docs/identify.md
-//! has the tables. Usage: `cargo bench --bench identify [-- DRAWS NO_CODES]`
+//! has the tables. Usage: `cargo bench --bench identify [-- DRAWS NO_CODES [ROW]]`
 
 #[path = "../tests/library/identify/draws.rs"]
 mod draws;
@@ -18,6 +18,8 @@ fn main() {
     let counts = Vec::from_iter(std::env::args().filter_map(|argument| argument.parse::<u64>().ok()));
     let (draw_count, no_code_count) =
         (counts.first().copied().unwrap_or(200), counts.get(1).copied().unwrap_or(10_000));
+    let only = std::env::args().skip(1).find(|argument| argument.starts_with(char::is_uppercase));
+    let only = only.as_deref();
     println!(
         "| samples | damage | found | other code | none | median | nine in ten | slowest |\n|---|---|--:|--:|--:|--:|--:|--:|"
     );
@@ -29,7 +31,8 @@ fn main() {
             .into_iter()
             .filter(|&damage| is_reed_solomon || damage != Damage::All)
         {
-            (draw_count > 0).then(|| row(kind, damage, if is_reed_solomon { 12 } else { 16 }, draw_count));
+            (draw_count > 0 && only.is_none_or(|only| format!("{kind:?}{damage:?}").contains(only)))
+                .then(|| row(kind, damage, if is_reed_solomon { 12 } else { 16 }, draw_count));
         }
     }
     let is_false_find = |seed: u64| {

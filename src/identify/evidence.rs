@@ -5,7 +5,7 @@
 //! once in 2^b (Markov). The bits that it takes to name the code come off that, which accounts for all that was tried.
 //!
 //! Ordinary data is not noise: it repeats itself. So a codeword counts only if it is no sum or rotation of earlier ones, has some
-//! parity, and has no short period.
+//! parity, and has no short period. And where the symbols in the parity's place are far from uniform, q^r is less.
 
 use std::collections::HashSet;
 use std::{vec, vec::Vec};
@@ -16,6 +16,8 @@ use crate::frame::{Sent, Word, add_if_independent};
 
 /// Codewords are folded to so many coordinates, to see whether they are independent.
 const FOLDED_LEN: usize = 127;
+/// So many symbols of a parity tell whether it is uniform.
+const MAX_COMPARED: usize = 64;
 /// π for a word that fails. An intact one has 1/2, and the rest goes to mended ones.
 const FAILURE_SHARE: f64 = 0.25;
 
@@ -77,7 +79,7 @@ pub(super) fn words_of(frame: &Frame, block: &[u32]) -> Option<Vec<(usize, Word)
 pub(super) fn weigh(frame: &Frame, blocks: &Blocks) -> Weight {
     let (code, mut weight) = (frame.code(), Weight::default());
     let (mut decoder, mut novelty) = (code.decoder(), Novelty::new(frame));
-    let Weight { evidence, searched_bits } = &mut weight;
+    let (Weight { evidence, searched_bits }, check_bits) = (&mut weight, bits_in_a_check(frame, blocks));
     for (index, block) in blocks.symbols.iter().enumerate() {
         let words = frame.shape_of_frame(block.len()).ok().zip(words_of(frame, block));
         let Some((shape, words)) = words else {
@@ -94,7 +96,13 @@ pub(super) fn weigh(frame: &Frame, blocks: &Blocks) -> Weight {
                 None => FAILURE_SHARE.log2(),
                 Some(_) if !novelty.is_new(&word.symbols) => continue,
                 Some((errors, erasures)) => {
-                    bits_of(frame, word.symbols.len() - frame.gap(), errors, erasures)
+                    let checks = code.parity_len() - erasures;
+                    bits_of(
+                        frame,
+                        word.symbols.len() - frame.gap(),
+                        errors,
+                        checks as f64 * check_bits[number],
+                    )
                 }
             };
             evidence.bits += bits;
@@ -114,12 +122,45 @@ pub(super) fn weigh(frame: &Frame, blocks: &Blocks) -> Weight {
     weight
 }
 
-/// log2 of π_e/P_e, plus the ratio that any word has as a failure.
-fn bits_of(frame: &Frame, len: usize, errors: usize, erasures: usize) -> f64 {
-    let (size, checks) = (f64::from(frame.code().alphabet_size()), frame.code().parity_len() - erasures);
+/// For each word of a frame, −log2 of how often two symbols of its parity are the same: in one place of two blocks, or in
+/// one block. That is all the bits of a symbol, unless they are the same more often than chance allows.
+fn bits_in_a_check(frame: &Frame, blocks: &Blocks) -> Vec<f64> {
+    let size = f64::from(frame.code().alphabet_size());
+    let of_word = |number: usize| {
+        let parity_of = |block: &Vec<u32>| {
+            let shape = frame.shape_of_frame(block.len()).ok()?;
+            let positions =
+                (shape.parity_start()..shape.word_len()).filter_map(|index| shape.position(number, index));
+            Some(Vec::from_iter(positions.take(MAX_COMPARED).map(|position| block[position])))
+        };
+        // Erased steps are no evidence, for or against.
+        let is_written = |parity: &Vec<u32>| {
+            !frame.is_page() || 8 * parity.iter().filter(|&&bit| bit == 0).count() > parity.len()
+        };
+        let rows = Vec::from_iter(blocks.symbols.iter().filter_map(parity_of).filter(is_written));
+        let column = |index: usize| Vec::from_iter(rows.iter().map(|row| row[index]));
+        let columns = Vec::from_iter((0..rows.first().map_or(0, Vec::len)).map(column));
+        let rates = [&rows, &columns].map(|groups| {
+            let (mut pairs, mut equal) = (0.0, 0.0);
+            for group in groups {
+                pairs += (group.len() * (group.len() - 1) / 2) as f64;
+                equal += (0..group.len())
+                    .map(|at| group[..at].iter().filter(|&&other| other == group[at]).count())
+                    .sum::<usize>() as f64;
+            }
+            (equal - 2.0 - 3.0 * (pairs / size).sqrt()) / pairs.max(1.0)
+        });
+        -rates[0].max(rates[1]).max(1.0 / size).log2()
+    };
+    (0..frame.word_count()).map(of_word).collect()
+}
+
+/// log2 of π_e/P_e, plus the ratio that any word has as a failure. `check_bits` stand for log2 of q^r.
+fn bits_of(frame: &Frame, len: usize, errors: usize, check_bits: f64) -> f64 {
+    let size = f64::from(frame.code().alphabet_size());
     let patterns: f64 = (0..errors).map(|i| ((len - i) as f64 / (i + 1) as f64 * (size - 1.0)).log2()).sum();
     let share = if errors == 0 { 0.5 } else { (0.5 - FAILURE_SHARE) / (errors * (errors + 1)) as f64 };
-    let bits = share.log2() + checks as f64 * size.log2() - patterns;
+    let bits = share.log2() + check_bits - patterns;
     if bits > 60.0 { bits } else { (bits.exp2() + FAILURE_SHARE).log2() }
 }
 

@@ -134,13 +134,17 @@ impl NotFound {
             lens_of(&|layout| matches!(layout, Layout::Bch(bch::Layout::Bits { .. })))
                 .map(|lens| format!("{how}, in words of {lens} bits")),
         );
-        tried
-            .extend(lens_of(&|layout| layout == Layout::Bch(bch::Layout::Bytes)).map(|lens| {
-                format!("{how}, in either order of bits and nibbles, in blocks of {lens} bytes")
-            }));
+        tried.extend(lens_of(&|layout| layout == Layout::Bch(bch::Layout::Bytes)).map(|lens| {
+            format!(
+                "{how}, in either order of bits and nibbles, in blocks of {} bytes",
+                if is_blind { "up to 8192" } else { &lens }
+            )
+        }));
         tried.extend(
-            lens_of(&|layout| matches!(layout, Layout::Bch(bch::Layout::Page(_))))
-                .map(|lens| format!("the same in NAND pages of {lens} bytes with their spare")),
+            lens_of(&|layout| {
+                matches!(layout, Layout::Bch(bch::Layout::Page(_) | bch::Layout::AnyEcc { .. }))
+            })
+            .map(|lens| format!("the same in NAND pages of {lens} bytes with their spare")),
         );
         if is_cut_short {
             tried.push("of all that, the likelier part, until the search's budget was spent".into());
@@ -155,7 +159,7 @@ impl NotFound {
         }
         let distinct = |cut: &Cut| readings[cut.reading].source.blocks(cut.block_len, 16).len();
         let has_symbols = readings.iter().any(|reading| !reading.source.symbols().is_empty());
-        match cuts.iter().min_by(|a, b| a.cost.total_cmp(&b.cost)).map(distinct) {
+        match cuts.iter().filter(|cut| cut.block_len > 1).min_by(|a, b| a.cost.total_cmp(&b.cost)).map(distinct) {
             _ if !has_symbols => advice = vec!["give samples that vary: these are empty, constant or erased".into()],
             None => advice.push("give whole words of 3 to 4,095 symbols of 3 to 12 bits, or BCH words as bits or bytes; or of a stream, a shorter block".into()),
             Some(found @ ..16) => advice.push(format!(

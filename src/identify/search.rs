@@ -2,12 +2,13 @@
 //!
 //! A cut is one way to take a reading apart into words, and has a cost: −log2 of how likely it is. So has each method.
 //! Every pair of them is a task, and tasks run in the order of work·2^cost (Levin's search), until a code is found or
-//! the budget is spent. Work is estimated in nanoseconds, and never measured, so that the answer does not depend on the
+//! the budget is spent. Work is estimated in nanoseconds, and not measured, so that the answer does not depend on the
 //! machine.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 use std::string::String;
+use std::time::{Duration, Instant};
 use std::{format, vec::Vec};
 
 use super::evidence::{self, Blocks, Weight};
@@ -19,8 +20,10 @@ use crate::Frame;
 /// A find must be at least this unlikely by chance, in bits: about once in a million.
 const LEAST_BITS: f64 = 20.0;
 /// A stream has no end of cuts, and so gets less than words whose lengths are known.
-const STREAM_BUDGET: f64 = 8e9;
+const STREAM_BUDGET: f64 = 10e9;
 const WORDS_BUDGET: f64 = 25e9;
+/// A machine that is much slower than the estimates stops here.
+const DEADLINE: Duration = Duration::from_secs(40);
 /// After a find, the search goes on for this and a quarter of what it has spent, in case of a better one.
 const AFTERTHOUGHT: f64 = 30e6;
 /// Enough blocks to search with the most that are ever used.
@@ -258,12 +261,13 @@ pub fn run(samples: &Samples, watch: &dyn Fn(f64)) -> Result<Finding, NotFound> 
     let budget = if is_blind { STREAM_BUDGET } else { WORDS_BUDGET };
     let mut tasks =
         BinaryHeap::from_iter((0..search.cuts.len()).filter_map(|index| search.next_task(index, None)));
-    let (mut end, mut is_cut_short) = (budget, false);
+    let (start, mut end, mut is_cut_short) = (Instant::now(), budget, false);
     while let Some(task @ Reverse((_, index, method))) = tasks.pop() {
         let (cut, merit, work) = (search.cuts[index], search.judge.merit(), search.work_of(task));
-        if search.judge.spent + work > end {
+        let is_late = start.elapsed() + Duration::from_nanos(work as u64) > DEADLINE;
+        if search.judge.spent + work > end || is_late {
             is_cut_short = true;
-            if search.judge.spent > 0.9 * end {
+            if search.judge.spent > 0.9 * end || start.elapsed() > DEADLINE {
                 break;
             }
             continue;

@@ -115,12 +115,28 @@ impl Stream {
             let windows = self.windows.iter().map(|(offset, symbols)| (offset / 2, pairs(symbols))).collect();
             reading(Self::new(windows, self.len.map(|len| len / 2), 2), u32::MAX << 9)
         });
-        [reading(self, (1 << 9) - 4)].into_iter().chain(wide).collect()
+        // No parity is so lopsided, unless it is pairs.
+        let lows = Vec::from_iter(self.places.iter().filter_map(|place| self.get(place | 1, 1)));
+        let are_only_pairs =
+            are_pairs && lows.len() >= 64 && 2 * lows.iter().filter(|low| low[0] >= 32).count() > lows.len();
+        let has_large_highs = highs.iter().any(|high| high[0] >= 32);
+        let narrow = (!are_only_pairs || has_large_highs).then(|| reading(self, (1 << 9) - 4));
+        narrow.into_iter().chain(wide).collect()
     }
 
     /// The most symbols that are held in a row.
     pub fn held_len(&self) -> usize {
         self.windows.iter().map(|(_, symbols)| symbols.len()).max().unwrap_or(0)
+    }
+
+    /// Up to `len` symbols in a row, and their offset: from the first that vary, or in a later `turn` from further on.
+    pub fn stretch(&self, len: usize, turn: usize) -> Option<(u64, &[u16])> {
+        let (start, symbols) =
+            self.windows.iter().min_by_key(|(_, symbols)| core::cmp::Reverse(symbols.len()))?;
+        let blank = symbols.chunks(64).take_while(|chunk| is_blank(chunk)).count() * 64;
+        let skipped = if turn == 0 { blank } else { (blank + turn * len).min(symbols.len() / 2).max(blank) };
+        let rest = symbols.get(skipped..)?;
+        Some((start + skipped as u64, &rest[..len.min(rest.len())]))
     }
 
     fn get(&self, offset: u64, len: usize) -> Option<&[u16]> {

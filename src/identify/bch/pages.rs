@@ -1,8 +1,9 @@
 //! Where the ecc of a NAND page might lie. Bytes of the spare that are the same in every page are no ecc, so it most likely
-//! fills a stretch between those, or starts or ends where one does.
+//! fills a stretch between those. Any other place is left to a scan.
 
 use std::{vec, vec::Vec};
 
+use super::Layout;
 use crate::identify::samples::Source;
 
 /// The data bytes of chips' pages, and the spare bytes that they come with.
@@ -17,7 +18,6 @@ const SIZES: [(usize, &[usize]); 7] = [
 ];
 /// In bytes, each with its cost.
 const STEPS: [(usize, f64); 6] = [(512, 1.0), (1024, 1.5), (256, 4.0), (2048, 4.0), (128, 6.0), (4096, 6.0)];
-const USUAL_STRENGTHS: [usize; 14] = [1, 2, 4, 6, 8, 12, 16, 18, 24, 32, 40, 48, 60, 72];
 
 /// In bytes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,7 +41,7 @@ impl Page {
 }
 
 /// `add` takes the length of a page with its spare, a cost, and a layout.
-pub fn add_cuts(source: &Source, known_len: Option<usize>, add: &mut dyn FnMut(usize, f64, Page)) {
+pub fn add_cuts(source: &Source, known_len: Option<usize>, add: &mut dyn FnMut(usize, f64, Layout)) {
     let mut sizes = Vec::new();
     match (known_len, source) {
         (Some(len), _) if (129..=1 << 16).contains(&len) => sizes.push((1 << (len - 1).ilog2(), len, 1.0)),
@@ -62,8 +62,10 @@ pub fn add_cuts(source: &Source, known_len: Option<usize>, add: &mut dyn FnMut(u
         let pages = Vec::from_iter(source.blocks(len, 16).into_iter().filter(|page| page.len() == len));
         if !pages.is_empty() && 4 * (len - data) <= data {
             let is_constant = Vec::from_iter((data..len).map(|column| is_constant(&pages, column)));
-            let cost = cost + if is_constant.contains(&true) { 0.0 } else { 2.0 };
-            add_layouts(data, &is_constant, cost, &mut |cost, page| add(len, cost, page));
+            // A bad block is marked at the start of the spare, or in a small page at its sixth byte.
+            let is_marked = pages.len() >= 4 && (is_constant[0] || is_constant.get(5) == Some(&true));
+            let cost = cost + if is_marked { -4.0 } else { 1.0 };
+            add_layouts(data, &is_constant, pages.len(), &mut |own, layout| add(len, cost + own, layout));
         }
     }
 }
@@ -76,35 +78,29 @@ pub fn is_constant(blocks: &[&[u16]], column: usize) -> bool {
         || (blocks.len() >= 4 && blocks.iter().take(3).any(|block| share(block[column]) >= 0.8))
 }
 
-fn add_layouts(data: usize, is_constant: &[bool], size_cost: f64, add: &mut dyn FnMut(f64, Page)) {
+fn add_layouts(data: usize, is_constant: &[bool], page_count: usize, add: &mut dyn FnMut(f64, Layout)) {
     let (spare, mut constant_before) = (is_constant.len(), vec![0]);
     is_constant.iter().for_each(|&column| {
         constant_before.push(constant_before[constant_before.len() - 1] + usize::from(column))
     });
     for (step, step_cost) in STEPS.into_iter().filter(|(step, _)| *step <= data) {
-        let (steps, least_degree) = (data / step, (8 * step).ilog2() as usize + 1);
+        let steps = data / step;
+        add(step_cost + 1.0, Layout::AnyEcc { data, step });
         for ecc_len in 2..=spare / steps {
-            let takes = |degree: usize| USUAL_STRENGTHS.iter().any(|t| (degree * t).div_ceil(8) == ecc_len);
-            let (is_usual, len) = (takes(least_degree) || takes(least_degree + 1), steps * ecc_len);
-            // The last byte of each ecc may be nearly all padding.
-            for ecc_at in
-                (0..=spare - len).filter(|at| constant_before[at + len] - constant_before[*at] <= steps)
-            {
-                let starts = ecc_at <= 2 || is_constant[ecc_at - 1];
+            let len = steps * ecc_len;
+            for ecc_at in 0..=spare - len {
+                let starts = ecc_at == 0 || is_constant[ecc_at - 1];
                 let ends = ecc_at + len == spare || is_constant[ecc_at + len];
-                let len_cost = if is_usual { 3.0 } else { 6.0 };
+                // The last byte of each ecc may be nearly all padding.
+                let constant = constant_before[ecc_at + len] - constant_before[ecc_at];
                 let place_cost = match (starts, ends) {
-                    (true, true) => {
-                        1.0 + (constant_before[ecc_at + len] - constant_before[ecc_at]) as f64 / 2.0
-                    }
-                    (false, true) => 1.0 + len_cost,
-                    (true, false) => 3.0 + len_cost,
-                    (false, false) => 2.0 + len_cost + (spare as f64).log2(),
+                    _ if constant > steps => continue,
+                    (true, true) => 1.0 + constant as f64 / 2.0,
+                    // A scan needs several pages.
+                    (true, false) | (false, true) if page_count < 6 => 7.0,
+                    _ => continue,
                 };
-                // The budget would never reach the others.
-                if size_cost + step_cost + place_cost <= 20.0 {
-                    add(size_cost + step_cost + place_cost, Page { data, step, ecc_at, ecc_len });
-                }
+                add(step_cost + place_cost, Layout::Page(Page { data, step, ecc_at, ecc_len }));
             }
         }
     }

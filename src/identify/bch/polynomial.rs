@@ -1,8 +1,11 @@
 //! Polynomials over GF(2), 64 coefficients to a limb.
 
-use std::{vec, vec::Vec};
+use std::sync::OnceLock;
+use std::vec::Vec;
 
 use crate::field::Gf65536;
+use crate::field::integers::prime_factors;
+use crate::kernel::bits::moduli::{MODULUS_COUNT, Moduli};
 
 /// The lowest limb first, and none at the top that is zero.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -10,8 +13,8 @@ pub struct Bits(Vec<u64>);
 
 impl Bits {
     /// From groups of `width` bits, the highest first.
-    pub fn new(groups: &[u16], width: usize) -> Self {
-        let limb = |groups: &[u16]| groups.iter().fold(0, |limb, &group| limb << width | u64::from(group));
+    pub fn new<T: Copy + Into<u64>>(groups: &[T], width: usize) -> Self {
+        let limb = |groups: &[T]| groups.iter().fold(0, |limb, &group| limb << width | group.into());
         Self(groups.rchunks(64 / width).map(limb).collect()).trimmed()
     }
 
@@ -77,26 +80,21 @@ impl Bits {
         self
     }
 
-    /// The odd polynomials of this `degree` that divide it. All are divided into it at once, one to a lane.
-    pub fn factors(&self, degree: u32) -> Vec<u32> {
-        const LANES: usize = 256;
-        let (mut found, powers) = (Vec::new(), self.degree().map_or(0, |degree| degree + 1));
-        // Each remainder fills the top of its lane, so that the bit that leaves it is the sign.
-        let (unit, count) = (1_u16 << (16 - degree), 1_usize << (degree - 1));
-        for first in (0..count).step_by(LANES) {
-            let lower_terms =
-                Vec::from_iter((first..count.min(first + LANES)).map(|index| (2 * index + 1) as u16 * unit));
-            let mut remainders = vec![0_u16; lower_terms.len()];
-            for power in (0..powers).rev() {
-                let bit = u16::from(self.has_term(power)) * unit;
-                for (remainder, terms) in remainders.iter_mut().zip(&lower_terms) {
-                    *remainder = (*remainder << 1 | bit) ^ (terms & (*remainder as i16 >> 15) as u16);
-                }
-            }
-            let divisors = lower_terms.iter().zip(remainders).filter(|(_, remainder)| *remainder == 0);
-            found.extend(divisors.map(|(terms, _)| 1 << degree | u32::from(terms / unit)));
-        }
-        found
+    /// Those of `candidates`, which have one degree, that divide it.
+    pub fn factors(&self, candidates: &[u32]) -> Vec<u32> {
+        let bytes = Vec::from_iter(
+            self.0.iter().rev().flat_map(|limb| limb.to_be_bytes()).skip_while(|&byte| byte == 0),
+        );
+        let divisors = |some: &[u32]| {
+            let remainders = Moduli::new(some).append(&[0; MODULUS_COUNT], &bytes);
+            Vec::from_iter(
+                some.iter()
+                    .zip(remainders)
+                    .filter(|(_, remainder)| *remainder == 0)
+                    .map(|(factor, _)| *factor),
+            )
+        };
+        candidates.chunks(MODULUS_COUNT).flat_map(divisors).collect()
     }
 
     /// Its value at α^exponent.
@@ -104,4 +102,37 @@ impl Bits {
         let powers = (0..self.degree().map_or(0, |degree| degree + 1)).filter(|&power| self.has_term(power));
         powers.fold(0, |sum, power| sum ^ field.alpha_pow(power * exponent))
     }
+}
+
+/// The primitive polynomials of a degree from 2 to 16: those modulo which x has the order 2^m − 1, and no less.
+pub fn primitive(degree: u32) -> &'static [u32] {
+    static LISTS: [OnceLock<Vec<u32>>; 17] = [const { OnceLock::new() }; 17];
+    LISTS[degree as usize].get_or_init(|| {
+        let order = (1 << degree) - 1;
+        let candidates = Vec::from_iter(
+            (1 << degree | 1..2_u32 << degree).step_by(2).filter(|bits| bits.count_ones() % 2 == 1),
+        );
+        let among = |some: &[u32]| {
+            let (moduli, zero) = (Moduli::new(some), [0; MODULUS_COUNT]);
+            let [one, x] = [1, 2].map(|byte| moduli.append(&zero, &[byte]));
+            let power = |exponent: u64| {
+                let step = |power, bit: u32| {
+                    moduli.mul_add(
+                        &moduli.mul_add(&power, &power, &zero),
+                        if exponent >> bit & 1 == 1 { &x } else { &one },
+                        &zero,
+                    )
+                };
+                (0..degree).rev().fold(one, step)
+            };
+            let (full, parts) = (
+                power(order),
+                Vec::from_iter(prime_factors(order).into_iter().map(|prime| power(order / prime))),
+            );
+            let is_primitive =
+                |&lane: &usize| full[lane] == one[lane] && parts.iter().all(|part| part[lane] != one[lane]);
+            Vec::from_iter((0..some.len()).filter(is_primitive).map(|lane| some[lane]))
+        };
+        candidates.chunks(MODULUS_COUNT).flat_map(among).collect()
+    })
 }

@@ -1,5 +1,6 @@
 //! Every way to write a field of 3 to 12 bits, and what it costs to name a code over it.
 
+use std::cell::RefCell;
 use std::collections::HashMap;
 use std::{format, vec, vec::Vec};
 
@@ -69,7 +70,7 @@ pub struct SearchField {
 /// The matrix of α^(i·j).
 enum Evaluator {
     Bytes(Gf256, Table<u8>),
-    Words(Hankel<u16>),
+    Words(Hankel<u16>, RefCell<HankelSpace<u16>>),
 }
 
 fn on_least_primitive<W: Element>(polynomial: u32) -> Option<Gf2m<W>> {
@@ -97,7 +98,8 @@ impl SearchField {
             let table = Table::new(&field, order, entries.map(|exponent| powers[exponent] as u8).collect());
             Evaluator::Bytes(field, table)
         } else {
-            Evaluator::Words(Hankel::of_powers(&plain, &plain.primitive(), vec![1; order], vec![1; order]))
+            let matrix = Hankel::of_powers(&plain, &plain.primitive(), vec![1; order], vec![1; order]);
+            Evaluator::Words(matrix, RefCell::new(HankelSpace::empty()))
         };
         let mut logarithms = vec![2 * order as u16; order + 1];
         (0..order).for_each(|exponent| logarithms[usize::from(powers[exponent])] = exponent as u16);
@@ -158,9 +160,9 @@ impl SearchField {
                 );
                 values[..order].iter().map(|&value| value.into()).collect()
             }
-            Evaluator::Words(matrix) => {
+            Evaluator::Words(matrix, space) => {
                 let mut values = vec![0; order];
-                matrix.combine(&self.plain, &mut HankelSpace::empty(), 0, &coefficients, &mut values);
+                matrix.combine(&self.plain, &mut space.borrow_mut(), 0, &coefficients, &mut values);
                 values
             }
         }

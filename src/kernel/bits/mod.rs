@@ -1,6 +1,8 @@
 //! Polynomials over GF(2), packed into words.
 
 mod carryless;
+#[cfg(feature = "std")]
+pub mod moduli;
 mod strings;
 
 pub use carryless::{Carryless, Quad};
