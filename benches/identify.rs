@@ -12,34 +12,37 @@ use keyeq::identify::Samples;
 use rayon::prelude::*;
 
 /// One input in so many that are no code is given as a stream, which takes the whole budget.
-const STREAM_ODDS: u64 = 199;
+const STREAM_ODDS: u64 = 401;
 
 fn main() {
     let counts = Vec::from_iter(std::env::args().filter_map(|argument| argument.parse::<u64>().ok()));
     let (draw_count, no_code_count) =
-        (counts.first().copied().unwrap_or(200), counts.get(1).copied().unwrap_or(10_000));
+        (counts.first().copied().unwrap_or(100), counts.get(1).copied().unwrap_or(10_000));
     let only = std::env::args().skip(1).find(|argument| argument.starts_with(char::is_uppercase));
     let only = only.as_deref();
     println!(
         "| samples | damage | found | other code | none | median | nine in ten | slowest |\n|---|---|--:|--:|--:|--:|--:|--:|"
     );
-    for kind in
-        [Kind::ReedSolomonWords, Kind::ReedSolomonStream, Kind::BchWords, Kind::BchStream, Kind::NandDump]
-    {
-        let is_reed_solomon = matches!(kind, Kind::ReedSolomonWords | Kind::ReedSolomonStream);
-        for damage in [Damage::None, Damage::Half, Damage::All]
-            .into_iter()
-            .filter(|&damage| is_reed_solomon || damage != Damage::All)
-        {
-            (draw_count > 0 && only.is_none_or(|only| format!("{kind:?}{damage:?}").contains(only)))
-                .then(|| row(kind, damage, if is_reed_solomon { 12 } else { 16 }, draw_count));
+    let rows = [
+        (Kind::ReedSolomonWords, &[Damage::None, Damage::Half, Damage::All][..], 12),
+        (Kind::ReedSolomonStream, &[Damage::None, Damage::Half, Damage::All], 8),
+        (Kind::WideStream, &[Damage::None], 12),
+        (Kind::BchWords, &[Damage::None, Damage::Half], 16),
+        (Kind::BchStream, &[Damage::None, Damage::Half], 16),
+        (Kind::NandDump, &[Damage::None, Damage::Half], 16),
+    ];
+    for (kind, damages, most_degree) in rows {
+        for &damage in damages {
+            if draw_count > 0 && only.is_none_or(|only| format!("{kind:?}{damage:?}").contains(only)) {
+                row(kind, damage, most_degree, draw_count);
+            }
         }
     }
     let is_false_find = |seed: u64| {
         let rows = no_code(
             &mut Rng::new(seed),
             seed as usize % NO_CODE_KINDS,
-            if seed.is_multiple_of(11) { 255 } else { 64 },
+            if seed.is_multiple_of(25) { 255 } else { 32 },
         );
         let bytes = Vec::from_iter(rows.iter().flatten().map(|&symbol| symbol as u8));
         let samples = if seed.is_multiple_of(STREAM_ODDS) {

@@ -62,11 +62,11 @@ pub fn add_cuts(reading: &Reading, known_len: Option<usize>, add: &mut dyn FnMut
     match (known_len, &reading.source) {
         (Some(len @ 2..=MAX_BLOCK_LEN), _) => add(len, 2.0, Layout::Bytes),
         (None, Source::Stream(stream)) => {
-            add(1, 3.0, Layout::AnyLength);
+            add(1, 1.0, Layout::AnyLength);
             for len in 2..=MAX_BLOCK_LEN.min(stream.held_len()) {
                 let divides = stream.len.is_some_and(|all| all.is_multiple_of(len as u64));
                 if divides || len <= MAX_SHORT_LEN {
-                    add(len, if divides { 6.0 } else { 9.0 }, Layout::Bytes);
+                    add(len, if divides { 7.0 } else { 9.0 }, Layout::Bytes);
                 }
             }
         }
@@ -144,7 +144,7 @@ impl Methods {
                 _ if method.order > 0 && matches!(layout, Layout::Bits { .. }) => return None,
                 &Kind::Scan { degree, .. } => {
                     let (work, excess) = match layout {
-                        Layout::AnyLength => (scan::stream_work(degree), 2),
+                        Layout::AnyLength => (scan::stream_work(degree), 1),
                         Layout::AnyEcc { data, step } => {
                             let excess = degree
                                 .checked_sub(least_degree(layout, block_len))

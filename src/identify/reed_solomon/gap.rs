@@ -11,6 +11,7 @@ use crate::field::integers::gcd;
 
 /// The most parity symbols that are tried.
 pub const MAX_PARITY: usize = 64;
+pub const OTHER_COUNT: usize = 7;
 
 impl Sighting<'_> {
     pub fn gaps(&self, probe: Probe) -> Vec<(Run, f64)> {
@@ -18,7 +19,7 @@ impl Sighting<'_> {
         let (order, whole, coefficients) =
             (field.order(), field.spectrum(&symbols), field.coefficients(&symbols));
         let (log, zero) = (|value: u16| usize::from(field.logarithms[usize::from(value)]), 2 * order);
-        let divisions = Division::all(order);
+        let (divisions, others) = (Division::all(order), self.others(probe));
         let (mut parity, mut found) = (vec![0; order], Vec::new());
         let (mut voters, mut everywhere) =
             (vec![Vec::new(); (order + 1).saturating_sub(self.len)], Vec::new());
@@ -42,39 +43,46 @@ impl Sighting<'_> {
             for (gap, points) in voters.iter_mut().enumerate().skip(1) {
                 if len >= 2 && points.len() + everywhere.len() >= len {
                     points.extend(&everywhere);
-                    self.add_supported(points, probe, Run { first: 0, step: 0, len, gap }, &mut found);
+                    self.add_supported(points, &others, Run { first: 0, step: 0, len, gap }, &mut found);
                 }
             }
         }
         found
     }
 
+    /// The words that can bear `probe` out, less the word that it has lost its mask by.
+    fn others(&self, probe: Probe) -> Vec<Other> {
+        let numbers = (0..self.words.len()).filter(|&word| word != probe.word && Some(word) != probe.less);
+        let other = |word| {
+            let symbols = self.symbols_of(Probe { word, ..probe });
+            Other { coefficients: self.field.coefficients(&symbols), spectrum: self.field.spectrum(&symbols) }
+        };
+        numbers.take(OTHER_COUNT).map(other).collect()
+    }
+
     /// Adds the runs of the `wanted` length and gap among `points` that other words share.
-    fn add_supported(&self, points: &mut [usize], probe: Probe, wanted: Run, found: &mut Vec<(Run, f64)>) {
+    fn add_supported(
+        &self,
+        points: &mut [usize],
+        others: &[Other],
+        wanted: Run,
+        found: &mut Vec<(Run, f64)>,
+    ) {
         let (field, order) = (self.field, self.field.order());
         let least_bits = self.least_bits + field.bits(1);
-        // Short runs come by chance all the time, so the points are sifted before runs are looked for.
-        let others = Vec::from_iter(
-            (0..self.words.len()).filter(|&word| word != probe.word && Some(word) != probe.less).take(7),
-        );
+        // A bit for the probe, and one for each word that has this root too.
         let sharers = |point: usize| {
-            let base = probe.less.map_or(0, |word| self.value_at(word, point, wanted));
             others
                 .iter()
-                .fold(1_u32, |bits, &word| bits << 1 | u32::from(self.value_at(word, point, wanted) == base))
+                .fold(1_u32, |bits, other| bits << 1 | u32::from(self.has_root(other, point, wanted)))
         };
-        points.sort_unstable();
-        let (mut shared, mut total) = (Vec::new(), 0);
-        for (index, &point) in points.iter().enumerate() {
-            // Once too few points are left, those so far must have had others' zeros.
-            let is_hopeless =
-                index + wanted.len > points.len() && total == index && field.bits(points.len()) < least_bits;
-            if is_hopeless {
-                return;
-            }
-            shared.push(sharers(point));
-            total += shared[index].count_ones() as usize;
+        // Short runs come by chance all the time, so the points are sifted before runs are looked for.
+        let is_shared = |&point: &usize| sharers(point).count_ones() > 1;
+        if field.bits(points.len()) < least_bits && !points[wanted.len - 1..].iter().any(is_shared) {
+            return;
         }
+        points.sort_unstable();
+        let shared = Vec::from_iter(points.iter().map(|&point| sharers(point)));
         for run in
             runs::among(points, order, self.len + wanted.gap).into_iter().filter(|run| run.len >= wanted.len)
         {
@@ -90,19 +98,21 @@ impl Sighting<'_> {
         }
     }
 
-    /// The word's value at α^point, once the gap is in its place.
-    fn value_at(&self, word: usize, point: usize, Run { len, gap, .. }: Run) -> u16 {
+    /// Whether M(x)·x^G = P(x) at x = α^point.
+    fn has_root(&self, word: &Other, point: usize, Run { len, gap, .. }: Run) -> bool {
         let (field, order) = (self.field, self.field.order());
-        let (mut sum, mut exponent) = (0, 0);
-        for (power, &symbol) in self.words[word].iter().rev().enumerate() {
-            if power == len {
-                exponent = (exponent + gap * point) % order;
-            }
-            sum ^= field.powers[usize::from(field.logarithms[usize::from(field.element(symbol))]) + exponent];
-            exponent = if exponent + point >= order { exponent + point - order } else { exponent + point };
-        }
-        sum
+        let times = |value: u16, exponent: usize| {
+            field.powers[usize::from(field.logarithms[usize::from(value)]) + exponent]
+        };
+        let parity =
+            word.coefficients[..len].iter().rev().fold(0, |sum, coefficient| times(sum, point) ^ coefficient);
+        times(parity ^ word.spectrum[point], gap * point % order) == parity
     }
+}
+
+struct Other {
+    coefficients: Vec<u16>,
+    spectrum: Vec<u16>,
 }
 
 /// Solves point·G = ratio modulo the order.

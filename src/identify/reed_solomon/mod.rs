@@ -95,6 +95,7 @@ struct Method {
     kind: Kind,
     tier: Tier,
     cost: f64,
+    is_rare: bool,
 }
 
 pub struct Methods {
@@ -134,7 +135,12 @@ impl Methods {
         kinds.extend((0..3).map(|index| (gap(word(index), true), 8.0)));
         let tiers = [(Tier::Usual, 0.0), (Tier::Other, 2.0)];
         let list = tiers.iter().flat_map(|&(tier, extra)| {
-            kinds.iter().map(move |&(kind, cost)| Method { kind, tier, cost: cost + extra })
+            kinds.iter().map(move |&(kind, cost)| Method {
+                kind,
+                tier,
+                cost: cost + extra,
+                is_rare: cost >= 8.0,
+            })
         });
         Self { list: list.collect(), fields: Fields::default(), only: None }
     }
@@ -163,16 +169,23 @@ impl Methods {
             if degree <= 8 { 150.0 + (len + 16.0) * order / 24.0 } else { 5e3 + 12.0 * order + 25.0 * len };
         let is_stream = matches!(reading.source, Source::Stream(_));
         let estimate = |method: &Method| {
+            // Each depth would repeat the rarest methods, and interleaving is rare itself.
+            if depth > 1 && method.is_rare {
+                return None;
+            }
             let per_field = match method.kind {
                 Kind::Zeros => word_count(degree) as f64 * (spectrum + 600.0 + order),
                 Kind::Wall { errors, has_any_step, .. } => {
                     let steps = if has_any_step { 0.35 * order } else { 1.0 };
-                    2.0 * spectrum + steps * (order + 32.0) * (1.0 + (errors as f64).min(len / 2.0)) * 1.5
+                    2.0 * spectrum + steps * (order + 32.0) * (1.0 + (errors as f64).min(len / 2.0)) * 2.0
                 }
                 Kind::Gap { is_reversed, .. } if len + 1.0 >= order || (is_reversed && is_stream) => {
                     return None;
                 }
-                Kind::Gap { .. } => spectrum + len.min(gap::MAX_PARITY as f64) * order * 10.0,
+                Kind::Gap { .. } => {
+                    (1 + gap::OTHER_COUNT) as f64 * spectrum
+                        + (10.0 + len.min(gap::MAX_PARITY as f64)) * order * 12.0
+                }
             };
             let field_count =
                 if reading.polynomial.is_some() { 1 } else { fields::count(degree, method.tier) };

@@ -8,6 +8,8 @@ use keyeq::identify::{Finding, Samples};
 pub enum Kind {
     ReedSolomonWords,
     ReedSolomonStream,
+    /// Of symbols that take two bytes.
+    WideStream,
     BchWords,
     BchStream,
     NandDump,
@@ -58,8 +60,9 @@ fn symbols(rng: &mut Rng, frame: &Frame, len: usize) -> Vec<u8> {
     }
 }
 
-fn reed_solomon(rng: &mut Rng, damage: Damage, most_degree: usize) -> String {
-    let m = if rng.chance(0.4) { 8.min(most_degree) } else { between(rng, 3, most_degree) };
+fn reed_solomon(rng: &mut Rng, damage: Damage, degrees: [usize; 2]) -> String {
+    let m =
+        if rng.chance(0.4) { 8.clamp(degrees[0], degrees[1]) } else { between(rng, degrees[0], degrees[1]) };
     let (order, is_dual) = ((1 << m) - 1, m == 8 && rng.chance(0.1));
     let is_masked = rng.chance(0.2) && (damage != Damage::All || m > 3);
     let least_parity = if damage != Damage::All { 2 } else { 4 + 2 * usize::from(is_masked) };
@@ -129,7 +132,9 @@ impl Draw {
     /// in a shortened block; and a dump has erased pages, and may have other data in its spare.
     pub fn new(rng: &mut Rng, kind: Kind, damage: Damage, most_degree: usize) -> Self {
         let spec = match kind {
-            Kind::ReedSolomonWords | Kind::ReedSolomonStream => reed_solomon(rng, damage, most_degree),
+            Kind::ReedSolomonWords => reed_solomon(rng, damage, [3, most_degree]),
+            Kind::ReedSolomonStream => reed_solomon(rng, damage, [3, most_degree.min(8)]),
+            Kind::WideStream => reed_solomon(rng, damage, [9, most_degree]),
             _ => bch(rng, kind == Kind::NandDump, most_degree),
         };
         let frame: Frame = spec.parse().unwrap();

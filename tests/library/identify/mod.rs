@@ -27,6 +27,7 @@ fn codes_drawn_at_random_are_found() {
         (Kind::ReedSolomonWords, Damage::Half, 8, 6),
         (Kind::ReedSolomonWords, Damage::All, 8, 6),
         (Kind::ReedSolomonStream, Damage::Half, 6, 4),
+        (Kind::WideStream, Damage::None, 9, 1),
         (Kind::BchWords, Damage::Half, 13, 6),
         (Kind::BchStream, Damage::None, 10, 4),
         (Kind::NandDump, Damage::None, 0, 2),
