@@ -9,10 +9,10 @@
 //! | `cpu` | none: the choice of instruction set, and the dispatch to it |
 //! | `multiply` | a scalar times a vector |
 //! | `matrix` | a vector times a constant matrix, for single words |
-//! | `lanes` | 64 words at once, one to a lane |
+//! | `lanes` | 64 words at once, one to a lane; and interleaved words taken apart |
 //! | `rows` | the solvers' polynomials, held in registers |
 //! | `stripes` | a matrix, or a program of butterflies, on long rows, for shards |
-//! | `bits` | polynomials over GF(2), for BCH |
+//! | `bits` | polynomials over GF(2), for BCH and for finding one |
 //! | `polynomial` | products of long polynomials, for long words and sequences, and their transforms |
 
 #![cfg_attr(

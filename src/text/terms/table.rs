@@ -177,14 +177,15 @@ impl Table {
             return table;
         }
         let (mut previous, mut is_even, mut steps) = (None::<(usize, Option<i64>)>, true, 0);
+        let mut is_wrapped = false;
         table.index_break = None;
         for (number, row) in terms.rows.iter().enumerate() {
             let own = cells(&row.text, delimiter);
             let (width, index) = (own.len(), own.first().and_then(|cell| index_in(cell)));
             // A list that is wrapped has a comma at the end of each line but the last.
-            is_even &= own.last().is_some_and(|cell| !cell.is_empty())
-                || delimiter != Some(',')
-                || number + 1 == height;
+            is_wrapped |= own.last().is_some_and(|cell| cell.is_empty())
+                && delimiter == Some(',')
+                && number + 1 < height;
             if let Some((last_width, last_index)) = previous {
                 is_even &= width == last_width;
                 let follows = width >= 2
@@ -196,10 +197,15 @@ impl Table {
             }
             previous = Some((width, index));
         }
-        table.width = previous.map(|(width, _)| width).filter(|_| is_even);
+        let (width, header) =
+            (previous.map(|(width, _)| width), header.map(|row| cells(&row.text, delimiter)));
+        table.has_header = is_even && width >= Some(2) && header.as_ref().map(Vec::len) == width;
+        table.width = width.filter(|_| is_even && (table.has_header || !is_wrapped));
+        // A spreadsheet may end every line with an empty cell.
+        if let Some(header) = header.filter(|_| table.has_header) {
+            table.width = header.iter().rposition(|name| !name.is_empty()).map(|last| last + 1).max(Some(2));
+        }
         table.is_mostly_index = steps >= MIN_INDEX_ROWS && 2 * steps >= height;
-        let header_width = header.map(|row| cells(&row.text, delimiter).len());
-        table.has_header = table.width.is_some_and(|width| width >= 2) && header_width == table.width;
         table
     }
 
