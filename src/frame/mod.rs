@@ -36,6 +36,8 @@ pub use decoder::FrameDecoder;
 pub(crate) use joint::add_if_independent;
 pub(crate) use last_bit::LastBit;
 pub use near_miss::NearMiss;
+#[cfg(feature = "std")]
+pub(crate) use qr::is_qr_block;
 pub use report::{FrameError, FrameReport};
 pub(crate) use sent::Sent;
 pub(crate) use shape::{Shape, Word};

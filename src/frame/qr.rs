@@ -60,3 +60,14 @@ fn codeword_count(version: usize) -> usize {
     let alignment = if version >= 2 { 25 * (grid * grid - 3) - 5 * 2 * (grid - 2) } else { 0 };
     (side * side - finders - format - timing - version_bits - alignment) / 8
 }
+
+/// Whether some symbol has a block of `len` codewords, so many of them parity.
+#[cfg(feature = "std")]
+pub(crate) fn is_qr_block(len: usize, parity_len: usize) -> bool {
+    let mut all =
+        (1..=40).flat_map(|version| LEVELS.chars().filter_map(move |level| Blocks::new(version, level)));
+    all.any(|blocks| {
+        blocks.parity_len == parity_len
+            && (blocks.long_len == len || (blocks.short_count > 0 && blocks.long_len == len + 1))
+    })
+}

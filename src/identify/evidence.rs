@@ -12,7 +12,7 @@ use std::{vec, vec::Vec};
 
 use crate::Frame;
 use crate::field::AnyField;
-use crate::frame::{Sent, Word, add_if_independent};
+use crate::frame::{Sent, Shape, Word, add_if_independent};
 
 /// Codewords are folded to so many coordinates, to see whether they are independent.
 const FOLDED_LEN: usize = 127;
@@ -53,6 +53,8 @@ pub(super) struct Weight {
     pub evidence: Evidence,
     /// The part of the bits that comes from the blocks searched with.
     pub searched_bits: f64,
+    /// With the words that are sums of others. They prove nothing, but do tell which of two codes explains more.
+    pub all_bits: f64,
 }
 
 impl Evidence {
@@ -79,7 +81,8 @@ pub(super) fn words_of(frame: &Frame, block: &[u32]) -> Option<Vec<(usize, Word)
 pub(super) fn weigh(frame: &Frame, blocks: &Blocks) -> Weight {
     let (code, mut weight) = (frame.code(), Weight::default());
     let (mut decoder, mut novelty) = (code.decoder(), Novelty::new(frame));
-    let (Weight { evidence, searched_bits }, check_bits) = (&mut weight, bits_in_a_check(frame, blocks));
+    let (Weight { evidence, searched_bits, all_bits }, check_bits) =
+        (&mut weight, bits_in_a_check(frame, blocks));
     for (index, block) in blocks.symbols.iter().enumerate() {
         let words = frame.shape_of_frame(block.len()).ok().zip(words_of(frame, block));
         let Some((shape, words)) = words else {
@@ -94,17 +97,16 @@ pub(super) fn weigh(frame: &Frame, blocks: &Blocks) -> Weight {
             let outcome = outcome.filter(|_| shape.can_send(number, &word.symbols));
             let bits = match outcome {
                 None => FAILURE_SHARE.log2(),
-                Some(_) if !novelty.is_new(&word.symbols) => continue,
+                Some(_) if is_trivial(&shape, number, &word.symbols) => continue,
                 Some((errors, erasures)) => {
-                    let checks = code.parity_len() - erasures;
-                    bits_of(
-                        frame,
-                        word.symbols.len() - frame.gap(),
-                        errors,
-                        checks as f64 * check_bits[number],
-                    )
+                    let check_bits = (code.parity_len() - erasures) as f64 * check_bits[number];
+                    bits_of(frame, word.symbols.len() - frame.gap(), errors, check_bits)
                 }
             };
+            *all_bits += bits;
+            if outcome.is_some() && !novelty.is_new(&word.symbols) {
+                continue;
+            }
             evidence.bits += bits;
             match outcome {
                 Some((0, 0)) => evidence.intact += 1,
@@ -164,6 +166,24 @@ fn bits_of(frame: &Frame, len: usize, errors: usize, check_bits: f64) -> f64 {
     if bits > 60.0 { bits } else { (bits.exp2() + FAILURE_SHARE).log2() }
 }
 
+/// Whether the `codeword` has no parity; or is sent as a short pattern that runs on into most of its parity.
+fn is_trivial(shape: &Shape<'_>, number: usize, codeword: &[u32]) -> bool {
+    let code = shape.frame.code();
+    let as_sent = |index: usize| Some(shape.as_sent(shape.position(number, index)?, codeword[index]));
+    let backwards = Vec::from_iter((0..codeword.len()).rev().filter_map(as_sent));
+    let most_misses = code.parity_len() / if code.is_bch() { 8 } else { 3 };
+    let has_period = |period: usize| {
+        backwards.iter().zip(&backwards[period..]).filter(|(a, b)| a != b).nth(most_misses).is_none()
+    };
+    codeword[shape.parity_start()..].iter().all(|&symbol| code.element_of(symbol) == 0)
+        || (1..=backwards.len() / 3).any(has_period)
+}
+
+/// It stands for all the rotations of `symbols`. A cyclic code that has one has them all, so together they are one sample.
+pub(super) fn greatest_rotation<T: Copy + Ord>(symbols: &[T]) -> Vec<T> {
+    symbols.repeat(2).windows(symbols.len()).max().unwrap_or_default().to_vec()
+}
+
 /// The codewords so far.
 struct Novelty<'a> {
     frame: &'a Frame,
@@ -180,21 +200,16 @@ impl<'a> Novelty<'a> {
     fn is_new(&mut self, codeword: &[u32]) -> bool {
         let (code, field) = (self.frame.code(), &self.field);
         let elements = Vec::from_iter(codeword.iter().rev().map(|&symbol| code.element_of(symbol)));
-        let has_period = |period: usize| elements[period..] == elements[..elements.len() - period];
-        if elements[..code.parity_len()].iter().all(|&element| element == 0)
-            || (1..=elements.len() / 3).any(has_period)
-        {
-            return false;
-        }
         let mut folded = vec![0; FOLDED_LEN];
         elements.iter().enumerate().for_each(|(power, element)| folded[power % FOLDED_LEN] ^= element);
-        // The greatest rotation stands for all.
-        let twice = elements.repeat(2);
-        if !self.seen.insert(twice.windows(elements.len()).max().unwrap_or_default().to_vec()) {
+        if !self.seen.insert(greatest_rotation(&elements)) {
             return false;
         }
-        // Samples that span the whole code are that code, and then every other word of it counts.
-        if self.basis.len() >= (code.message_len() - self.frame.gap()).min(FOLDED_LEN / 2) {
+        // Samples that span a whole code are that code, and then every other word of it counts. But a table with a few
+        // columns spans some tiny code too.
+        let dimension = code.message_len() - self.frame.gap();
+        let is_tiny = dimension < 3 || dimension + code.parity_len() < 7;
+        if !is_tiny && self.basis.len() >= dimension.min(FOLDED_LEN / 2) {
             return true;
         }
         add_if_independent(field, &mut self.basis, folded)

@@ -7,12 +7,11 @@ use std::{format, vec, vec::Vec};
 use thiserror::Error;
 
 use super::Evidence;
-use super::samples::Reading;
+use super::samples::{Reading, Source};
 use super::search::{Cut, Layout};
 use super::{bch, spellings};
 use crate::Frame;
 use crate::code::TextFormat;
-use crate::text::wording::count;
 
 /// A code that the samples are words of.
 #[derive(Clone, Debug)]
@@ -90,7 +89,6 @@ impl Finding {
 pub(super) struct Lead {
     pub polynomial: u32,
     pub t: usize,
-    pub block_len: usize,
 }
 
 /// No code fits the samples so well that chance is ruled out.
@@ -150,34 +148,44 @@ impl NotFound {
             tried.push("of all that, the likelier part, until the search's budget was spent".into());
         }
 
-        if let Some(Lead { polynomial, t, block_len }) = lead {
+        if let Some(Lead { polynomial, t }) = lead {
             advice.push(format!(
-                "in blocks of {block_len}, some words are multiples of the BCH generator with m={}, t={t}, poly={polynomial:#x}, but \
+                "some words are multiples of the BCH generator with m={}, t={t}, poly={polynomial:#x}, but \
                  no frame here decodes enough of them: the ecc may be padded, or cover spare bytes. Cut out each word, and give those",
                 polynomial.ilog2()
             ));
         }
+        if readings.iter().all(|reading| reading.source.symbols().is_empty()) {
+            return Self {
+                tried,
+                advice: vec![
+                    "give words that vary: these are empty, constant, erased or single symbols".into(),
+                ],
+            };
+        }
+        if cuts.is_empty() {
+            let what = "words of 3 to 4,095 symbols of 3 to 12 bits, or BCH words as bits or bytes";
+            return Self { tried, advice: vec![format!("give whole {what}")] };
+        }
         let distinct = |cut: &Cut| readings[cut.reading].source.blocks(cut.block_len, 16).len();
-        let has_symbols = readings.iter().any(|reading| !reading.source.symbols().is_empty());
-        match cuts.iter().filter(|cut| cut.block_len > 1).min_by(|a, b| a.cost.total_cmp(&b.cost)).map(distinct) {
-            _ if !has_symbols => advice = vec!["give samples that vary: these are empty, constant or erased".into()],
-            None => advice.push("give whole words of 3 to 4,095 symbols of 3 to 12 bits, or BCH words as bits or bytes; or of a stream, a shorter block".into()),
-            Some(found @ ..16) => advice.push(format!(
-                "give more words: there {} that {}, and repeated or blank ones show nothing",
-                if found == 1 { "is only 1 block".into() } else { format!("are only {}", count(found, "block")) },
-                if found == 1 { "varies" } else { "differ" }
-            )),
-            Some(_) => {}
-        }
-        if has_symbols {
-            if is_blind {
-                advice.push("give the length of a block, and take off any header: the stream must start where a block does".into());
+        match cuts.first().filter(|_| !is_blind && lead.is_none()).map(distinct) {
+            Some(found @ ..16) => {
+                advice.push(format!("give more words than {found}: repeated or blank ones show nothing"))
             }
-            advice.push(
-                "give some words with no errors, and undo any scrambling that changes from block to block"
-                    .into(),
-            );
+            None if is_blind => advice.push(
+                "give more of the stream if it is short, and the length of a block if you know it".into(),
+            ),
+            _ => {}
         }
+        advice.push(String::from(
+            match readings.iter().any(|reading| matches!(reading.source, Source::Stream(_))) {
+                true => "take off any header: the stream must start where a block does",
+                false => "if these lines are one stream that was wrapped, as by xxd -p, give its bytes",
+            },
+        ));
+        advice.push(
+            "give some words with no errors, and undo any scrambling that changes from block to block".into(),
+        );
         Self { tried, advice }
     }
 }

@@ -14,13 +14,14 @@
 //! | the input becomes rows of symbols, or a stream of them | `samples`, `stream`, `text` |
 //! | each way to cut it into words is tried by each method, the likely and cheap first | `search` |
 //! | a method proposes codes | `reed_solomon`, `bch` |
-//! | the real decoder weighs each | `evidence`, `mask` |
+//! | the real decoder weighs each | `judge`, `evidence`, `mask` |
 //!
 //! Only the last step decides. The others may guess freely: a guess is charged the bits that it takes to name it.
 
 mod bch;
 mod evidence;
 mod finding;
+mod judge;
 mod mask;
 mod reed_solomon;
 mod samples;

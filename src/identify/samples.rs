@@ -129,7 +129,18 @@ impl Source {
         blocks
     }
 
-    /// Some thousands of them.
+    /// About how many blocks there are that are not blank. Where two lengths explain as much, the longer is the true
+    /// one, whose blocks start with zeros; so it counts for a little more.
+    pub fn block_count(&self, len: usize) -> f64 {
+        match self {
+            Self::Rows(rows) => rows.len() as f64,
+            Self::Stream(stream) => {
+                stream.held_len() as f64 / len as f64 * stream.busy_share(len) * (len as f64).powf(0.1)
+            }
+        }
+    }
+
+    /// Some thousands of symbols.
     pub fn symbols(&self) -> Vec<u16> {
         let blocks = match self {
             Self::Rows(_) => self.blocks(0, 64),

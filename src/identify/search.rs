@@ -6,19 +6,15 @@
 //! machine.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashMap};
-use std::string::String;
+use std::collections::BinaryHeap;
 use std::time::{Duration, Instant};
-use std::{format, vec::Vec};
+use std::vec::Vec;
 
-use super::evidence::{self, Blocks, Weight};
-use super::finding::{Finding, Lead, NotFound};
-use super::samples::{Reading, Samples, Source, searched};
-use super::{bch, mask, reed_solomon};
-use crate::Frame;
+use super::finding::{Finding, NotFound};
+use super::judge::Judge;
+use super::samples::{Reading, Samples, Source};
+use super::{bch, reed_solomon};
 
-/// A find must be at least this unlikely by chance, in bits: about once in a million.
-const LEAST_BITS: f64 = 20.0;
 /// A stream has no end of cuts, and so gets less than words whose lengths are known.
 const STREAM_BUDGET: f64 = 10e9;
 const WORDS_BUDGET: f64 = 25e9;
@@ -26,10 +22,6 @@ const WORDS_BUDGET: f64 = 25e9;
 const DEADLINE: Duration = Duration::from_secs(40);
 /// After a find, the search goes on for this and a quarter of what it has spent, in case of a better one.
 const AFTERTHOUGHT: f64 = 30e6;
-/// Enough blocks to search with the most that are ever used.
-const BLOCK_COUNT: usize = 32;
-/// The bits that naming a mask's kind takes: none, the erased page's, or any other.
-const MASK_COSTS: [f64; 3] = [1.0, 2.0, 2.0];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Cut {
@@ -44,129 +36,6 @@ pub struct Cut {
 pub enum Layout {
     ReedSolomon(reed_solomon::Layout),
     Bch(bch::Layout),
-}
-
-/// A code that a method has come to.
-#[derive(Clone, Debug, Default)]
-pub struct Proposal {
-    /// With no mask.
-    pub spec: String,
-    /// The bits that naming it takes, within its cut.
-    pub cost: f64,
-    /// Whether the blocks are to be read backwards.
-    pub is_reversed: bool,
-}
-
-/// Weighs proposals, and keeps the best.
-pub struct Judge<'a> {
-    pub readings: &'a [Reading],
-    pub spent: f64,
-    pub lead: Option<Lead>,
-    /// With its merit: the bits for as many symbols as any other.
-    best: Option<(Finding, f64)>,
-    /// By reading, block length and specification: the bits from the blocks searched with, less the cost.
-    known: HashMap<(usize, usize, String, bool), f64>,
-}
-
-impl<'a> Judge<'a> {
-    /// The blocks to search with.
-    pub fn blocks(&self, cut: &Cut) -> Vec<&'a [u16]> {
-        let mut blocks = self.readings[cut.reading].source.blocks(cut.block_len, BLOCK_COUNT);
-        blocks.truncate(searched(blocks.len()));
-        blocks
-    }
-
-    /// Returns the bits that the blocks searched with give it, less its cost.
-    pub fn consider(&mut self, cut: &Cut, proposal: &Proposal) -> f64 {
-        let key = (cut.reading, cut.block_len, proposal.spec.clone(), proposal.is_reversed);
-        if let Some(&bits) = self.known.get(&key) {
-            return bits;
-        }
-        let bits = self.weigh(cut, proposal).unwrap_or(f64::MIN);
-        self.known.insert(key, bits);
-        bits
-    }
-
-    fn weigh(&mut self, cut: &Cut, proposal: &Proposal) -> Option<f64> {
-        let (reading, frame) = (&self.readings[cut.reading], proposal.spec.parse::<Frame>().ok()?);
-        let mut rows = reading.source.blocks(cut.block_len, 2 * BLOCK_COUNT);
-        let searched = searched(rows.len().min(BLOCK_COUNT));
-        rows.truncate(searched + (48 / frame.word_count()).max(4));
-        let symbols = rows.iter().map(|row| symbols_of(cut, &frame, row, proposal.is_reversed));
-        let blocks = Blocks { symbols: symbols.collect(), searched };
-        let symbol_count: usize = rows.iter().map(|row| row.len()).sum();
-
-        let (mut best, mut is_explained) = (None::<(Frame, Weight, f64)>, false);
-        for (kind, kind_cost) in MASK_COSTS.into_iter().enumerate() {
-            let (key, cost) = match kind {
-                0 => (String::new(), 0.0),
-                1 if frame.code().is_bch() => (",mask=erased-page".into(), 0.0),
-                2 if !is_explained => match mask::estimate(&frame, &blocks) {
-                    Some((bytes, cost)) => (format!(",xor={bytes}"), cost),
-                    None => continue,
-                },
-                _ => continue,
-            };
-            let Ok(masked) = format!("{}{key}", proposal.spec).parse::<Frame>() else { continue };
-            let (weight, cost) =
-                (evidence::weigh(&masked, &blocks), cut.cost + proposal.cost + kind_cost + cost);
-            self.spent += 3e5 + (blocks.symbols.len() * frame.frame_len()) as f64 * 60.0;
-            is_explained |= weight.evidence.intact > weight.evidence.failed + weight.evidence.mended;
-            if best.as_ref().is_none_or(|(_, known, known_cost)| {
-                weight.evidence.bits - cost > known.evidence.bits - known_cost
-            }) {
-                best = Some((masked, weight, cost));
-            }
-        }
-
-        let (frame, Weight { mut evidence, searched_bits }, cost) = best?;
-        // Cuts of a stream have blocks of other lengths, and so other amounts of it.
-        let scale = if let Source::Stream(stream) = &reading.source {
-            stream.held_len().min(1 << 14) as f64 / symbol_count as f64
-        } else {
-            1.0
-        };
-        let per_row = if let Source::Rows(all) = &reading.source {
-            all.len().min(64) as f64 / rows.len() as f64
-        } else {
-            1.0
-        };
-        let merit = (evidence.bits - cost) * scale * per_row;
-        evidence.bits -= cost;
-        if evidence.bits >= LEAST_BITS
-            && evidence.is_broad()
-            && self.best.as_ref().is_none_or(|(_, known)| merit > *known)
-        {
-            let has_last_bit = cut.layout == Layout::Bch(bch::Layout::Bits { has_last_bit: true });
-            if let Some(finding) =
-                Finding::new(frame, evidence, reading.format, proposal.is_reversed, has_last_bit)
-            {
-                self.best = Some((finding, merit));
-            }
-        }
-        Some(searched_bits - cost)
-    }
-
-    fn merit(&self) -> Option<f64> {
-        self.best.as_ref().map(|(_, merit)| *merit)
-    }
-}
-
-/// A block that is no such frame has no symbols.
-fn symbols_of(cut: &Cut, frame: &Frame, row: &[u16], is_reversed: bool) -> Vec<u32> {
-    let mut symbols = match cut.layout {
-        Layout::Bch(bch::Layout::Bits { has_last_bit }) => {
-            Vec::from_iter(row[..row.len() - usize::from(has_last_bit)].iter().map(|&bit| bit.into()))
-        }
-        Layout::Bch(_) => {
-            frame.symbols_of(&Vec::from_iter(row.iter().map(|&byte| byte as u8))).unwrap_or_default()
-        }
-        Layout::ReedSolomon(_) => row.iter().map(|&symbol| symbol.into()).collect(),
-    };
-    if is_reversed {
-        symbols.reverse();
-    }
-    symbols
 }
 
 struct Search<'a> {
@@ -251,7 +120,7 @@ pub fn run(samples: &Samples, watch: &dyn Fn(f64)) -> Result<Finding, NotFound> 
     let joined = |reading: &Reading| Reading { source: reading.source.joined(), ..reading.clone() };
     let joined = samples.block_len.map(|_| Vec::from_iter(samples.readings.iter().map(joined)));
     let readings = joined.as_ref().unwrap_or(&samples.readings);
-    let judge = Judge { readings, spent: 0.0, lead: None, best: None, known: HashMap::new() };
+    let judge = Judge::new(readings);
     let cuts = cuts_of(readings, samples.block_len);
     let mut search =
         Search { judge, cuts, reed_solomon: reed_solomon::Methods::new(), bch: bch::Methods::new() };

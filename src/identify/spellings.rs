@@ -6,6 +6,7 @@ use std::{format, vec::Vec};
 use crate::code::Preset;
 use crate::field::integers::gcd;
 use crate::field::{Field, FiniteField};
+use crate::frame::is_qr_block;
 use crate::{AnyCode, Frame};
 
 /// The value of `key` in the full specification.
@@ -25,9 +26,8 @@ pub fn preset(code: &AnyCode) -> Option<String> {
     let polynomial = format!("poly={}", value_of(code, "poly")?);
     let sized = |preset: &Preset| match preset.name {
         "linux-nand" => Some(format!("linux-nand:k={k},t={}", code.syndrome_count() / 2)),
-        "dm-verity" => Some(format!("dm-verity:roots={}", n - k)),
         // Its code is every library's default, so only its own sizes make it QR's.
-        "qr" => (n <= 153 && (7..=30).contains(&(n - k))).then(|| format!("qr:n={n},k={k}")),
+        "qr" => is_qr_block(n, n - k).then(|| format!("qr:n={n},k={k}")),
         name => preset.parameters.contains(&polynomial).then(|| format!("{name}:n={n},k={k}")),
     };
     let is_of_family = |preset: &&Preset| preset.parameters.starts_with("bch") == code.is_bch();

@@ -139,6 +139,14 @@ impl Stream {
         Some((start + skipped as u64, &rest[..len.min(rest.len())]))
     }
 
+    /// Of some blocks of `len` symbols in a row, the share that is not blank.
+    pub fn busy_share(&self, len: usize) -> f64 {
+        let Some((offset, symbols)) = self.stretch((1 << 18).max(16 * len), 0) else { return 1.0 };
+        let first = (offset.next_multiple_of(len as u64) - offset) as usize;
+        let blocks = symbols.get(first..).unwrap_or_default().chunks_exact(len);
+        (1 + blocks.clone().filter(|block| !is_blank(block)).count()) as f64 / (1 + blocks.len()) as f64
+    }
+
     fn get(&self, offset: u64, len: usize) -> Option<&[u16]> {
         let (start, symbols) =
             self.windows[..self.windows.partition_point(|(start, _)| *start <= offset)].last()?;

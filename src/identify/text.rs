@@ -19,9 +19,16 @@ pub fn readings(text: &str, format: Option<TextFormat>) -> Result<Vec<Reading>, 
     let mut all = Readings { text, found: Vec::new(), error: None };
     match format {
         Some(format) => all.add_format(format),
-        None => [TextFormat::Bits, TextFormat::Dec, TextFormat::Hex]
-            .into_iter()
-            .for_each(|format| all.add_format(format)),
+        None => {
+            // Where the text means the same in all, the first is the one to answer in.
+            let mut formats = [TextFormat::Dec, TextFormat::Hex, TextFormat::Bits];
+            if text.chars().all(|c| "01?".contains(c) || c.is_whitespace()) {
+                formats.rotate_right(1);
+            } else if ["\\x", "0x", "b'", "000000"].iter().any(|sign| text.contains(sign)) {
+                formats.swap(0, 1);
+            }
+            formats.into_iter().for_each(|format| all.add_format(format));
+        }
     }
     match all.error {
         Some(error) if all.found.is_empty() => Err(error),
@@ -44,7 +51,10 @@ impl Readings<'_> {
             let Some(words) = self.in_field(format, usual) else { continue };
             if words.first().is_some_and(|word| word.offset.is_some()) {
                 let bytes = words.iter().flat_map(|word| &word.symbols).map(|&byte| byte as u16);
-                return self.found.extend(Stream::whole(bytes.collect()).readings(Some(format)));
+                if self.found.is_empty() {
+                    self.found = Stream::whole(bytes.collect()).readings(Some(format));
+                }
+                return;
             }
             // A polynomial has come at full length.
             let trims = is_algebraic && words.iter().all(|word| word.symbols.len() + 1 == 1 << degree);

@@ -10,7 +10,8 @@ use super::{Layout, ORDERS, pages, word_bits};
 use crate::AnyCode;
 use crate::field::{FiniteField, Gf65536, default_polynomial};
 use crate::identify::finding::Lead;
-use crate::identify::search::{Cut, Judge, Proposal};
+use crate::identify::judge::{Judge, Proposal};
+use crate::identify::search::Cut;
 
 pub struct Factoring<'a, 'b> {
     pub judge: &'a mut Judge<'b>,
@@ -108,7 +109,7 @@ impl Factoring<'_, '_> {
                 .consider(self.cut, &Proposal { spec: format!("{code},{keys}"), cost, is_reversed: false });
         }
         if most >= 4 && first_root == 1 {
-            self.judge.lead = Some(Lead { polynomial, t: most, block_len: self.cut.block_len });
+            self.judge.lead = Some(Lead { polynomial, t: most });
         }
     }
 

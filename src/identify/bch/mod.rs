@@ -12,8 +12,9 @@ use std::collections::HashSet;
 use std::ops::Range;
 use std::vec::Vec;
 
+use super::judge::Judge;
 use super::samples::{Reading, Source, is_blank};
-use super::search::{self, Cut, Judge};
+use super::search::{self, Cut};
 use factoring::Factoring;
 use pages::Page;
 use polynomial::Bits;

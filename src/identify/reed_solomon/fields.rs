@@ -8,7 +8,7 @@ use super::runs::Run;
 use crate::field::{
     Element, FiniteField, Gf2m, Gf256, Gf65536, Hankel, HankelSpace, Table, default_polynomial,
 };
-use crate::identify::search::Proposal;
+use crate::identify::judge::Proposal;
 use crate::{AnyCode, ParameterError};
 
 const CCSDS: u32 = 0x187;

@@ -23,7 +23,11 @@ impl Sighting<'_> {
         let (mut parity, mut found) = (vec![0; order], Vec::new());
         let (mut voters, mut everywhere) =
             (vec![Vec::new(); (order + 1).saturating_sub(self.len)], Vec::new());
-        for (power, &coefficient) in coefficients.iter().enumerate().take(MAX_PARITY.min(self.len - 1)) {
+        // A codeword has more symbols that are not zero than it has parity.
+        let weight = coefficients.iter().filter(|&&coefficient| coefficient != 0).count();
+        for (power, &coefficient) in
+            coefficients.iter().enumerate().take(MAX_PARITY.min(weight.saturating_sub(1)))
+        {
             voters.iter_mut().for_each(Vec::clear);
             everywhere.clear();
             let mut exponent = 0;
@@ -41,7 +45,8 @@ impl Sighting<'_> {
             }
             let len = power + 1;
             for (gap, points) in voters.iter_mut().enumerate().skip(1) {
-                if len >= 2 && points.len() + everywhere.len() >= len {
+                // Chance adds a few roots, and only a pattern in the data adds many.
+                if len >= 2 && (len..len + 8).contains(&(points.len() + everywhere.len())) {
                     points.extend(&everywhere);
                     self.add_supported(points, &others, Run { first: 0, step: 0, len, gap }, &mut found);
                 }

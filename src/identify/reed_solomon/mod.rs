@@ -10,8 +10,9 @@ mod wall;
 
 use std::{vec, vec::Vec};
 
+use super::judge::Judge;
 use super::samples::{Reading, Source};
-use super::search::{Cut, Judge};
+use super::search::Cut;
 use fields::{Fields, SearchField, Tier};
 use runs::Run;
 
@@ -60,11 +61,11 @@ fn degrees_of(reading: &Reading) -> Vec<(u32, f64)> {
     let width_at = |rank: usize| u16::BITS - symbols[rank].leading_zeros();
     // Damage may have left the alphabet, and a few symbols may by chance not fill it.
     let (widest, usual) = (width_at(symbols.len() - 1), width_at(symbols.len() * 9 / 10));
-    let is_short = reading.source.blocks(symbols.len().min(16), 8).len() < 8;
+    let is_short = reading.source.blocks(symbols.len().min(64), 3).len() <= if widest < 8 { 2 } else { 1 };
     let cost = |degree: u32| match degree {
         _ if degree == widest => Some(0.0),
         _ if degree == usual => Some(3.0),
-        _ if degree > widest && is_short && (degree <= widest + 2 || degree == 8) => Some(3.0),
+        _ if degree > widest && is_short && (degree == widest + 1 || degree == 8) => Some(3.0),
         _ => None,
     };
     DEGREES
@@ -209,7 +210,8 @@ impl Methods {
         let only = self.only.or(judge.readings[cut.reading].polynomial);
         for field in self.fields.of(layout.degree, tier, only) {
             // Less than this is often chance, and would not be believed anyway.
-            let least_bits = 2.0 * f64::from(layout.degree) + 6.0 + cut.cost + field.cost;
+            let least_bits =
+                (2.0 * f64::from(layout.degree) + 6.0 + cut.cost + field.cost) * judge.wariness(cut);
             let sighting = Sighting { field, words: &words, len: cut.block_len / layout.depth, least_bits };
             let mut runs = match kind {
                 Kind::Zeros => sighting.zeros(),

@@ -3,7 +3,7 @@
 use std::{vec, vec::Vec};
 
 use crate::field::integers::gcd;
-use crate::identify::search::Proposal;
+use crate::identify::judge::Proposal;
 
 /// Past so many points, every step is tried, and not their differences.
 const MAX_PAIRED_POINTS: usize = 24;

@@ -215,7 +215,7 @@ impl Draw {
 
 pub const NO_CODE_KINDS: usize = 8;
 
-/// Rows that are no code: noise of any width, prose, one word repeated or shifted, numbered records, sparse and periodic data.
+/// Rows that are no code: noise of any width, counters, prose, one word repeated or shifted, numbered records, sparse and periodic data.
 pub fn no_code(rng: &mut Rng, kind: usize, most_len: usize) -> Vec<Vec<u32>> {
     const PROSE: &str = include_str!("../../../LICENSE-APACHE");
     let (len, count) = (between(rng, 7, most_len), between(rng, 1, 40));
@@ -226,7 +226,11 @@ pub fn no_code(rng: &mut Rng, kind: usize, most_len: usize) -> Vec<Vec<u32>> {
         (between(rng, 0, PROSE.len() / 2), between(rng, 1, len / 3), between(rng, 1, 4));
     for (index, row) in rows.iter_mut().enumerate() {
         match kind {
-            0 | 1 => {}
+            0 => {}
+            1 => {
+                *row =
+                    (0..len).map(|at| ((start + (index * len + at) * width) % size as usize) as u32).collect()
+            }
             2 => *row = PROSE.bytes().cycle().skip(start + index * len).take(len).map(u32::from).collect(),
             3 => {
                 row.clone_from(&first);

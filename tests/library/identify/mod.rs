@@ -52,8 +52,15 @@ fn what_is_no_code_is_not_found() {
     let periodic = (1..16).map(|seed| (0..15).map(|at| seed * (at % 3 + 1) % 16).collect::<Vec<_>>());
     assert!(Samples::from_words((1..16).map(|symbol| [symbol; 15])).identify().is_err());
     assert!(Samples::from_words(periodic).identify().is_err());
+    let (mut rng, counter) = (Rng::new(1), (0..32).map(|row| Vec::from_iter(8 * row..8 * row + 8)));
+    let table =
+        (0..59).map(|_| [rng.below(100) as u32, rng.below(100) as u32]).map(|[a, b]| [a, b, a, 2 * a]);
+    assert!(
+        Samples::from_words(table).identify().is_err() && Samples::from_words(counter).identify().is_err()
+    );
+    assert!(Samples::from_words([[1, 2, 7].repeat(5)]).identify().is_err());
     let error = Samples::from_bytes(&[0xff; 5000]).identify().unwrap_err();
-    assert!(error.advice[0].contains("constant or erased"));
+    assert!(error.advice[0].contains("constant, erased"));
 }
 
 #[test]
@@ -135,4 +142,17 @@ fn text_is_read_in_every_field_that_it_could_be_in() {
         "pocsag"
     );
     assert_eq!(Samples::from_text("1 2\n3 zz", None).unwrap_err().line, 2);
+}
+
+#[test]
+fn records_padded_with_zeros_keep_their_length() {
+    for (spec, is_left) in [("rs:64,48", true), ("rs:64,48", false), ("rs:255,223", true)] {
+        let (frame, mut stream) = (spec.parse::<Frame>().unwrap(), Vec::new());
+        for number in 0..20 {
+            let (text, len) = (format!("msg {number}"), frame.message_len());
+            let record = if is_left { format!("{text:\0<len$}") } else { format!("{text:\0>len$}") };
+            frame.encode_blocks(record.as_bytes(), &mut stream).unwrap();
+        }
+        assert_eq!(Samples::from_bytes(&stream).identify().unwrap().code(), frame.to_string());
+    }
 }

@@ -112,8 +112,8 @@ impl Args {
         line(
             "evidence",
             format!(
-                "of {} that differ, {intact} intact, {mended} mended, {failed} beyond repair",
-                count(intact + mended + failed, "word")
+                "{}: {intact} intact, {mended} mended, {failed} beyond repair",
+                count(intact + mended + failed, "independent word")
             ),
         );
         line(

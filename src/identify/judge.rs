@@ -1,0 +1,148 @@
+//! Holds each proposed code against the samples, with and without a mask, and keeps the best.
+
+use std::collections::{HashMap, HashSet};
+use std::string::String;
+use std::{format, vec::Vec};
+
+use super::evidence::{self, Blocks, Weight};
+use super::finding::{Finding, Lead};
+use super::samples::{Reading, searched};
+use super::search::{Cut, Layout};
+use super::{bch, mask};
+use crate::Frame;
+
+/// A find must be at least this unlikely by chance, in bits: about once in a million.
+const LEAST_BITS: f64 = 20.0;
+/// Enough blocks to search with the most that are ever used.
+const BLOCK_COUNT: usize = 32;
+const FREE_REFUSALS: i32 = 40;
+/// The bits that naming a mask's kind takes: none, the erased page's, or any other.
+const MASK_COSTS: [f64; 3] = [1.0, 2.0, 2.0];
+
+/// A code that a method has come to.
+#[derive(Clone, Debug, Default)]
+pub struct Proposal {
+    /// With no mask.
+    pub spec: String,
+    /// The bits that naming it takes, within its cut.
+    pub cost: f64,
+    /// Whether the blocks are to be read backwards.
+    pub is_reversed: bool,
+}
+
+pub struct Judge<'a> {
+    pub readings: &'a [Reading],
+    pub spent: f64,
+    pub lead: Option<Lead>,
+    /// With its merit: the bits that it explains of all the input.
+    pub best: Option<(Finding, f64)>,
+    /// By reading, block length and specification: the bits from the blocks searched with, less the cost.
+    known: HashMap<(usize, usize, String, bool), f64>,
+    /// By reading and block length.
+    refusals: HashMap<(usize, usize), i32>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(readings: &'a [Reading]) -> Self {
+        Self { readings, spent: 0.0, lead: None, best: None, known: HashMap::new(), refusals: HashMap::new() }
+    }
+
+    /// The blocks to search with.
+    pub fn blocks(&self, cut: &Cut) -> Vec<&'a [u16]> {
+        let mut blocks = self.readings[cut.reading].source.blocks(cut.block_len, BLOCK_COUNT);
+        blocks.truncate(searched(blocks.len()));
+        blocks
+    }
+
+    /// Returns the bits that the blocks searched with give it, less its cost.
+    pub fn consider(&mut self, cut: &Cut, proposal: &Proposal) -> f64 {
+        let key = (cut.reading, cut.block_len, proposal.spec.clone(), proposal.is_reversed);
+        if let Some(&bits) = self.known.get(&key) {
+            return bits;
+        }
+        let bits = self.weigh(cut, proposal).unwrap_or(f64::MIN);
+        self.known.insert(key, bits);
+        *self.refusals.entry((cut.reading, cut.block_len)).or_default() += i32::from(bits < 0.0);
+        bits
+    }
+
+    /// Patterns in the data look like codes again and again. So each refusal raises what a sighting needs, by this factor.
+    pub fn wariness(&self, cut: &Cut) -> f64 {
+        let refusals = self.refusals.get(&(cut.reading, cut.block_len)).copied().unwrap_or(0);
+        1.02_f64.powi((refusals - FREE_REFUSALS).max(0))
+    }
+
+    fn weigh(&mut self, cut: &Cut, proposal: &Proposal) -> Option<f64> {
+        let (reading, frame) = (&self.readings[cut.reading], proposal.spec.parse::<Frame>().ok()?);
+        let mut rows = reading.source.blocks(cut.block_len, 2 * BLOCK_COUNT);
+        let searched = searched(rows.len().min(BLOCK_COUNT));
+        rows.truncate(searched + (48 / frame.word_count()).max(4));
+        let mut seen = HashSet::new();
+        let is_new = Vec::from_iter(rows.iter().map(|row| seen.insert(evidence::greatest_rotation(row))));
+        let searched = is_new[..searched].iter().filter(|&&is_new| is_new).count();
+        let rows =
+            Vec::from_iter(rows.into_iter().zip(is_new).filter_map(|(row, is_new)| is_new.then_some(row)));
+        let symbols = rows.iter().map(|row| symbols_of(cut, &frame, row, proposal.is_reversed));
+        let blocks = Blocks { symbols: symbols.collect(), searched };
+
+        let (mut best, mut is_explained) = (None::<(Frame, Weight, f64)>, false);
+        for (kind, kind_cost) in MASK_COSTS.into_iter().enumerate() {
+            let (key, cost) = match kind {
+                0 => (String::new(), 0.0),
+                1 if frame.code().is_bch() => (",mask=erased-page".into(), 0.0),
+                2 if !is_explained => match mask::estimate(&frame, &blocks) {
+                    Some((bytes, cost)) => (format!(",xor={bytes}"), cost),
+                    None => continue,
+                },
+                _ => continue,
+            };
+            let Ok(masked) = format!("{}{key}", proposal.spec).parse::<Frame>() else { continue };
+            let (weight, cost) =
+                (evidence::weigh(&masked, &blocks), cut.cost + proposal.cost + kind_cost + cost);
+            self.spent += 3e5 + (blocks.symbols.len() * frame.frame_len()) as f64 * 60.0;
+            is_explained |= weight.evidence.intact > weight.evidence.failed + weight.evidence.mended;
+            if best.as_ref().is_none_or(|(_, known, known_cost)| {
+                weight.evidence.bits - cost > known.evidence.bits - known_cost
+            }) {
+                best = Some((masked, weight, cost));
+            }
+        }
+
+        let (frame, Weight { mut evidence, searched_bits, all_bits }, cost) = best?;
+        let merit = (all_bits - cost) / rows.len() as f64 * reading.source.block_count(cut.block_len);
+        evidence.bits -= cost;
+        if evidence.bits >= LEAST_BITS
+            && evidence.is_broad()
+            && self.best.as_ref().is_none_or(|(_, known)| merit > *known)
+        {
+            let has_last_bit = cut.layout == Layout::Bch(bch::Layout::Bits { has_last_bit: true });
+            if let Some(finding) =
+                Finding::new(frame, evidence, reading.format, proposal.is_reversed, has_last_bit)
+            {
+                self.best = Some((finding, merit));
+            }
+        }
+        Some(searched_bits - cost)
+    }
+
+    pub fn merit(&self) -> Option<f64> {
+        self.best.as_ref().map(|(_, merit)| *merit)
+    }
+}
+
+/// A block that is no such frame has no symbols.
+fn symbols_of(cut: &Cut, frame: &Frame, row: &[u16], is_reversed: bool) -> Vec<u32> {
+    let mut symbols = match cut.layout {
+        Layout::Bch(bch::Layout::Bits { has_last_bit }) => {
+            Vec::from_iter(row[..row.len() - usize::from(has_last_bit)].iter().map(|&bit| bit.into()))
+        }
+        Layout::Bch(_) => {
+            frame.symbols_of(&Vec::from_iter(row.iter().map(|&byte| byte as u8))).unwrap_or_default()
+        }
+        Layout::ReedSolomon(_) => row.iter().map(|&symbol| symbol.into()).collect(),
+    };
+    if is_reversed {
+        symbols.reverse();
+    }
+    symbols
+}
