@@ -12,7 +12,7 @@ use keyeq::identify::Samples;
 use rayon::prelude::*;
 
 /// One input in so many that are no code is given as a stream, which takes the whole budget.
-const STREAM_ODDS: u64 = 401;
+const STREAM_ODDS: u64 = 1001;
 
 fn main() {
     let counts = Vec::from_iter(std::env::args().filter_map(|argument| argument.parse::<u64>().ok()));

@@ -104,7 +104,7 @@ pub(super) fn weigh(frame: &Frame, blocks: &Blocks) -> Weight {
                 }
             };
             *all_bits += bits;
-            if outcome.is_some() && !novelty.is_new(&word.symbols) {
+            if outcome.is_some_and(|(errors, _)| !novelty.is_new(&word.symbols, errors == 0)) {
                 continue;
             }
             evidence.bits += bits;
@@ -197,7 +197,7 @@ impl<'a> Novelty<'a> {
         Self { frame, field: frame.code().field(), basis: Vec::new(), seen: HashSet::new() }
     }
 
-    fn is_new(&mut self, codeword: &[u32]) -> bool {
+    fn is_new(&mut self, codeword: &[u32], is_intact: bool) -> bool {
         let (code, field) = (self.frame.code(), &self.field);
         let elements = Vec::from_iter(codeword.iter().rev().map(|&symbol| code.element_of(symbol)));
         let mut folded = vec![0; FOLDED_LEN];
@@ -208,7 +208,7 @@ impl<'a> Novelty<'a> {
         // Samples that span a whole code are that code, and then every other word of it counts. But a table with a few
         // columns spans some tiny code too.
         let dimension = code.message_len() - self.frame.gap();
-        let is_tiny = dimension < 3 || dimension + code.parity_len() < 7;
+        let is_tiny = dimension < 3 || (dimension + code.parity_len() < 7 && !is_intact);
         if !is_tiny && self.basis.len() >= dimension.min(FOLDED_LEN / 2) {
             return true;
         }

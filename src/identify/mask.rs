@@ -27,11 +27,13 @@ pub fn estimate(frame: &Frame, blocks: &Blocks) -> Option<(String, f64)> {
     {
         for (number, word) in words_of(frame, block).into_iter().flatten() {
             let padded = [vec![0; code.word_len() - word.symbols.len()], word.symbols].concat();
-            all.push(padded.clone());
+            all.push((number, padded.clone()));
             lanes[number % lane_count].push(padded);
         }
     }
-    all.truncate(24);
+    // Damage goes by blocks, so the words come from as many as there are.
+    all.sort_by_key(|(number, _)| *number);
+    let all = Vec::from_iter(all.into_iter().map(|(_, word)| word).take(24));
     let shared = shared_mask(frame, &mut decoder, &all)
         .filter(|(_, support)| lane_count == 1 || 3 * support >= all.len());
     let mut masks = Vec::new();

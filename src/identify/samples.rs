@@ -178,5 +178,5 @@ pub(super) fn is_blank(symbols: &[u16]) -> bool {
 
 /// The first `searched` of some blocks are searched with, and the rest are held out.
 pub(super) fn searched(block_count: usize) -> usize {
-    if block_count < 8 { block_count } else { (block_count / 2).clamp(6, 16) }
+    if block_count < 8 { block_count } else { (2 * block_count / 3).clamp(6, 16) }
 }

@@ -16,8 +16,10 @@ use super::samples::{Reading, Samples, Source};
 use super::{bch, reed_solomon};
 
 /// A stream has no end of cuts, and so gets less than words whose lengths are known.
-const STREAM_BUDGET: f64 = 10e9;
+const STREAM_BUDGET: f64 = 22e9;
 const WORDS_BUDGET: f64 = 25e9;
+/// Costs are guesses, so they order the work only by this share.
+const TEMPER: f64 = 0.75;
 /// A machine that is much slower than the estimates stops here.
 const DEADLINE: Duration = Duration::from_secs(40);
 /// After a find, the search goes on for this and a quarter of what it has spent, in case of a better one.
@@ -62,7 +64,9 @@ impl Search<'_> {
     fn next_task(&self, index: usize, last: Option<Task>) -> Option<Task> {
         let cut = &self.cuts[index];
         let task = |(method, estimate): (usize, Option<(f64, f64)>)| {
-            estimate.map(|(cost, work)| Reverse(((work * (cut.cost + cost).exp2()).to_bits(), index, method)))
+            estimate.map(|(cost, work)| {
+                Reverse(((work * (TEMPER * (cut.cost + cost)).exp2()).to_bits(), index, method))
+            })
         };
         self.estimates(cut)
             .into_iter()

@@ -43,7 +43,7 @@ pub fn add_cuts(reading: &Reading, known_len: Option<usize>, add: &mut dyn FnMut
                             (true, true) => 1.0,
                             (true, false) => 4.0 - f64::from(len == full),
                             (false, true) => 4.0,
-                            (false, false) => 2.0 + f64::from(degree),
+                            (false, false) => f64::from(degree),
                         };
                         add(len * depth, cost + len_cost, layout);
                     }
@@ -128,10 +128,12 @@ impl Methods {
             }
         }
         let gap = |probe, is_reversed| Kind::Gap { probe, is_reversed };
-        kinds.extend((0..6).map(|index| (gap(word(index), false), 4.0 + index as f64 / 2.0)));
+        kinds.extend((0..10).map(|index| (gap(word(index), false), 3.0 + index as f64 / 2.0)));
+        let pairs = (1..8).flat_map(|less| (0..less).map(move |word| (word, less)));
         kinds.extend(
-            [(0, 1), (2, 3), (0, 2), (1, 3), (0, 3), (1, 2), (4, 5)]
-                .map(|(a, b)| (gap(pair(a, b), false), 7.0)),
+            pairs.map(|(word, less)| {
+                (gap(pair(word, less), false), 4.5 + less as f64 / 2.0 + word as f64 / 4.0)
+            }),
         );
         kinds.extend((0..3).map(|index| (gap(word(index), true), 8.0)));
         let tiers = [(Tier::Usual, 0.0), (Tier::Other, 2.0)];

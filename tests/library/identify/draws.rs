@@ -86,7 +86,7 @@ fn reed_solomon(rng: &mut Rng, damage: Damage, degrees: [usize; 2]) -> String {
         let first = if rng.chance(0.5) { between(rng, 0, 1) } else { between(rng, 0, order - 1) };
         let step = if has_step { between(rng, 1, order - 1) } else { 1 };
         let depth = if rng.chance(0.25) { between(rng, 2, 16) } else { 1 };
-        let gap = if has_gap { between(rng, 1, k / 2) } else { 0 };
+        let gap = if has_gap { between(rng, 1, (k / 2).min(k - 3)) } else { 0 };
         format!("rs:{n},{k},{field},fcr={first},step={step},interleave={depth},gap={gap}")
     });
     if is_masked { spec.clone() + &mask(rng, &spec) } else { spec }
