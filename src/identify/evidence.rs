@@ -51,10 +51,10 @@ pub(super) struct Blocks {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Weight {
     pub evidence: Evidence,
-    /// The part of the bits that comes from the blocks searched with.
-    pub searched_bits: f64,
     /// With the words that are sums of others. They prove nothing, but do tell which of two codes explains more.
     pub all_bits: f64,
+    /// The part of those that comes from the blocks searched with.
+    pub searched_bits: f64,
 }
 
 impl Evidence {
@@ -104,6 +104,7 @@ pub(super) fn weigh(frame: &Frame, blocks: &Blocks) -> Weight {
                 }
             };
             *all_bits += bits;
+            *searched_bits += if index < blocks.searched { bits } else { 0.0 };
             if outcome.is_some_and(|(errors, _)| !novelty.is_new(&word.symbols, errors == 0)) {
                 continue;
             }
@@ -113,9 +114,7 @@ pub(super) fn weigh(frame: &Frame, blocks: &Blocks) -> Weight {
                 Some(_) => evidence.mended += 1,
                 None => evidence.failed += 1,
             }
-            if index < blocks.searched {
-                *searched_bits += bits;
-            } else {
+            if index >= blocks.searched {
                 evidence.held_out += 1;
                 evidence.held_out_fitting += usize::from(outcome.is_some());
             }

@@ -54,7 +54,7 @@ impl<'a> Judge<'a> {
         blocks
     }
 
-    /// Returns the bits that the blocks searched with give it, less its cost.
+    /// Returns a score, which is negative unless the evidence covers its cost; and then from the blocks searched with.
     pub fn consider(&mut self, cut: &Cut, proposal: &Proposal) -> f64 {
         let key = (cut.reading, cut.block_len, proposal.spec.clone(), proposal.is_reversed);
         if let Some(&bits) = self.known.get(&key) {
@@ -122,7 +122,7 @@ impl<'a> Judge<'a> {
                 self.best = Some((finding, merit));
             }
         }
-        Some(searched_bits - cost)
+        Some(if evidence.bits > 0.0 { searched_bits - cost } else { evidence.bits })
     }
 
     pub fn merit(&self) -> Option<f64> {

@@ -43,6 +43,8 @@ pub enum Layout {
 struct Search<'a> {
     judge: Judge<'a>,
     cuts: Vec<Cut>,
+    /// Whether the length of a block is unknown.
+    is_blind: bool,
     reed_solomon: reed_solomon::Methods,
     bch: bch::Methods,
 }
@@ -55,7 +57,9 @@ impl Search<'_> {
     fn estimates(&self, cut: &Cut) -> Vec<Option<(f64, f64)>> {
         let reading = &self.judge.readings[cut.reading];
         match cut.layout {
-            Layout::ReedSolomon(layout) => self.reed_solomon.estimates(layout, cut.block_len, reading),
+            Layout::ReedSolomon(layout) => {
+                self.reed_solomon.estimates(layout, cut.block_len, reading, self.is_blind)
+            }
             Layout::Bch(layout) => self.bch.estimates(layout, cut.block_len),
         }
     }
@@ -126,11 +130,16 @@ pub fn run(samples: &Samples, watch: &dyn Fn(f64)) -> Result<Finding, NotFound> 
     let readings = joined.as_ref().unwrap_or(&samples.readings);
     let judge = Judge::new(readings);
     let cuts = cuts_of(readings, samples.block_len);
-    let mut search =
-        Search { judge, cuts, reed_solomon: reed_solomon::Methods::new(), bch: bch::Methods::new() };
-
     let is_blind = samples.block_len.is_none()
         && readings.iter().any(|reading| matches!(reading.source, Source::Stream(_)));
+    let mut search = Search {
+        judge,
+        cuts,
+        is_blind,
+        reed_solomon: reed_solomon::Methods::new(),
+        bch: bch::Methods::new(),
+    };
+
     let budget = if is_blind { STREAM_BUDGET } else { WORDS_BUDGET };
     let mut tasks =
         BinaryHeap::from_iter((0..search.cuts.len()).filter_map(|index| search.next_task(index, None)));

@@ -11,7 +11,6 @@ use crate::field::integers::gcd;
 
 /// The most parity symbols that are tried.
 pub const MAX_PARITY: usize = 64;
-pub const OTHER_COUNT: usize = 7;
 
 impl Sighting<'_> {
     pub fn gaps(&self, probe: Probe) -> Vec<(Run, f64)> {
@@ -62,7 +61,7 @@ impl Sighting<'_> {
             let symbols = self.symbols_of(Probe { word, ..probe });
             Other { coefficients: self.field.coefficients(&symbols), spectrum: self.field.spectrum(&symbols) }
         };
-        numbers.take(OTHER_COUNT).map(other).collect()
+        numbers.map(other).collect()
     }
 
     /// Adds the runs of the `wanted` length and gap among `points` that other words share.

@@ -13,6 +13,7 @@ use std::{vec, vec::Vec};
 use super::judge::Judge;
 use super::samples::{Reading, Source};
 use super::search::Cut;
+use super::stream::Stream;
 use fields::{Fields, SearchField, Tier};
 use runs::Run;
 
@@ -43,7 +44,8 @@ pub fn add_cuts(reading: &Reading, known_len: Option<usize>, add: &mut dyn FnMut
                             (true, true) => 1.0,
                             (true, false) => 4.0 - f64::from(len == full),
                             (false, true) => 4.0,
-                            (false, false) => f64::from(degree),
+                            // Wide symbols come from programs that keep whole blocks.
+                            (false, false) => f64::from(if degree <= 8 { degree } else { 2 * degree }),
                         };
                         add(len * depth, cost + len_cost, layout);
                     }
@@ -83,8 +85,8 @@ struct Probe {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Kind {
-    /// Needs one intact word, or two under a mask.
-    Zeros,
+    /// Needs one intact word, or two under a mask, among at most so many.
+    Zeros { words: usize },
     /// Needs a probe with at most so many errors, and two checks to spare.
     Wall { probe: Probe, errors: usize, has_any_step: bool },
     /// Needs an intact probe.
@@ -109,7 +111,7 @@ pub struct Methods {
 impl Methods {
     pub fn new() -> Self {
         let (word, pair) = (|word| Probe { word, less: None }, |word, less| Probe { word, less: Some(less) });
-        let mut kinds = vec![(Kind::Zeros, 0.0)];
+        let mut kinds = vec![(Kind::Zeros { words: 2 }, 0.0), (Kind::Zeros { words: usize::MAX }, 0.5)];
         for (has_any_step, cost) in [(false, 2.0), (true, 4.0)] {
             let walls = [
                 (word(0), 3, 0.0),
@@ -152,7 +154,7 @@ impl Methods {
     pub fn akin_to(&self, method: usize) -> Vec<usize> {
         let own = self.list[method];
         let is_akin = |other: &Method| match (own.kind, other.kind) {
-            (_, Kind::Zeros) | (Kind::Gap { .. }, Kind::Gap { .. }) => true,
+            (_, Kind::Zeros { words: 3.. }) | (Kind::Gap { .. }, Kind::Gap { .. }) => true,
             (_, Kind::Wall { errors, .. }) => errors <= 4,
             _ => false,
         };
@@ -166,18 +168,27 @@ impl Methods {
         Layout { degree, depth }: Layout,
         block_len: usize,
         reading: &Reading,
+        is_blind: bool,
     ) -> Vec<Option<(f64, f64)>> {
         let (order, len) = (f64::from(1 << degree), (block_len / depth) as f64);
         let spectrum =
             if degree <= 8 { 150.0 + (len + 16.0) * order / 24.0 } else { 5e3 + 12.0 * order + 25.0 * len };
         let is_stream = matches!(reading.source, Source::Stream(_));
+        let leaves_a_rest =
+            |stream: &Stream| stream.len.is_none_or(|all| !all.is_multiple_of(block_len as u64));
+        let is_odd_len = is_blind
+            && len + 1.0 < order
+            && matches!(&reading.source, Source::Stream(stream) if leaves_a_rest(stream));
         let estimate = |method: &Method| {
             // Each depth would repeat the rarest methods, and interleaving is rare itself.
-            if depth > 1 && method.is_rare {
+            let is_dear = matches!(method.kind, Kind::Gap { .. } | Kind::Wall { has_any_step: true, .. });
+            if depth > 1 && (method.is_rare || (is_dear && is_odd_len)) {
                 return None;
             }
             let per_field = match method.kind {
-                Kind::Zeros => word_count(degree) as f64 * (spectrum + 600.0 + order),
+                // It saves work only where spectra are dear.
+                Kind::Zeros { words: ..=2 } if degree <= 8 => return None,
+                Kind::Zeros { words } => word_count(degree).min(words) as f64 * (spectrum + 600.0 + order),
                 Kind::Wall { errors, has_any_step, .. } => {
                     let steps = if has_any_step { 0.35 * order } else { 1.0 };
                     2.0 * spectrum + steps * (order + 32.0) * (1.0 + (errors as f64).min(len / 2.0)) * 2.0
@@ -186,7 +197,7 @@ impl Methods {
                     return None;
                 }
                 Kind::Gap { .. } => {
-                    (1 + gap::OTHER_COUNT) as f64 * spectrum
+                    word_count(degree) as f64 * spectrum
                         + (10.0 + len.min(gap::MAX_PARITY as f64)) * order * 12.0
                 }
             };
@@ -216,7 +227,7 @@ impl Methods {
                 (2.0 * f64::from(layout.degree) + 6.0 + cut.cost + field.cost) * judge.wariness(cut);
             let sighting = Sighting { field, words: &words, len: cut.block_len / layout.depth, least_bits };
             let mut runs = match kind {
-                Kind::Zeros => sighting.zeros(),
+                Kind::Zeros { words } => sighting.zeros(words),
                 Kind::Wall { probe, errors, has_any_step } => sighting.wall(probe, errors, has_any_step),
                 Kind::Gap { probe, .. } => sighting.gaps(probe),
             };
@@ -274,10 +285,10 @@ impl Sighting<'_> {
     }
 
     /// Where a spectrum is zero, or two are the same.
-    fn zeros(&self) -> Vec<(Run, f64)> {
+    fn zeros(&self, most_words: usize) -> Vec<(Run, f64)> {
         let (order, mut found) = (self.field.order(), Vec::new());
         let mut spectra = vec![vec![0; order]];
-        spectra.extend(self.words.iter().map(|word| self.field.spectrum(word)));
+        spectra.extend(self.words.iter().take(most_words).map(|word| self.field.spectrum(word)));
         let mut points = Vec::new();
         for (index, first) in spectra.iter().enumerate() {
             for second in &spectra[index + 1..] {
