@@ -125,6 +125,11 @@ impl<'a> Judge<'a> {
         Some(if evidence.bits > 0.0 { searched_bits - cost } else { evidence.bits })
     }
 
+    /// After a find, what is seen is more likely the code than a pattern.
+    pub fn forget_refusals(&mut self) {
+        self.refusals.clear();
+    }
+
     pub fn merit(&self) -> Option<f64> {
         self.best.as_ref().map(|(_, merit)| *merit)
     }

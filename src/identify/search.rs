@@ -92,7 +92,7 @@ impl Search<'_> {
     }
 
     /// Several codewords end to end, or interleaved, are one codeword of a weaker code. So a find may be a coarse view
-    /// of the true one, which has shorter blocks or more words in each.
+    /// of the true one, which has shorter blocks, more words in each, or more roots.
     fn refine(&mut self, coarse: Cut, method: usize) {
         let is_finer = |cut: &&Cut| {
             let has_finer_words = match (coarse.layout, cut.layout) {
@@ -101,12 +101,9 @@ impl Search<'_> {
                 }
                 (coarse, own) => coarse == own,
             };
-            let is_same = cut.block_len == coarse.block_len && cut.layout == coarse.layout;
-            cut.reading == coarse.reading
-                && coarse.block_len.is_multiple_of(cut.block_len)
-                && has_finer_words
-                && !is_same
+            cut.reading == coarse.reading && coarse.block_len.is_multiple_of(cut.block_len) && has_finer_words
         };
+        self.judge.forget_refusals();
         self.reed_solomon.only = self
             .judge
             .best

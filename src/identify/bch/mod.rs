@@ -133,7 +133,7 @@ impl Methods {
     pub fn akin_to(&self, method: usize) -> Vec<usize> {
         let is_akin = |other: &Method| {
             other.order == self.list[method].order
-                && matches!(&other.kind, Kind::Common(lasts) if lasts.end <= 8)
+                && matches!(&other.kind, Kind::Common(lasts) if lasts.end <= 12)
         };
         (0..self.list.len()).filter(|&index| is_akin(&self.list[index])).collect()
     }
