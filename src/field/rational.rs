@@ -23,7 +23,7 @@ const MAX_POWER_DIGITS: usize = 100_000;
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Integer(pub(crate) IBig);
 
-/// A fraction in lowest terms. It parses from `-3`, `22/7`, `0.125`, `1.5e-3` or `2^10`, all exactly, and prints as `-3` or `22/7`.
+/// A fraction in lowest terms. It parses from `-3`, `22/7` or `0.125`, and prints as `-3` or `22/7`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Rational(pub(crate) RBig);
 
@@ -60,19 +60,7 @@ impl FromStr for Rational {
     type Err = NumberError;
 
     fn from_str(text: &str) -> Result<Self, NumberError> {
-        let Some(power) = Power::of(text) else { return Self::from_digits(text) };
-        if power.digits() > MAX_POWER_DIGITS {
-            return Err(NumberError::new(
-                text,
-                "has an exponent that would take over 100,000 digits to write out",
-            ));
-        }
-        let whole = |part| Self::from_digits(part).map_err(|_| NumberError::new(text, "is not a number"));
-        let (factor, base) = (whole(power.factor)?.0, whole(power.base)?.0);
-        if power.exponent < 0 && base.is_zero() {
-            return Err(NumberError::new(text, "has a zero denominator"));
-        }
-        Ok(Self(factor * base.pow(power.exponent)))
+        Self::from_digits(text)
     }
 }
 
@@ -103,6 +91,23 @@ impl<'a> Power<'a> {
 }
 
 impl Rational {
+    /// A term of a sequence, which may also be `1.5e-3` or `2^10`, read exactly.
+    pub(crate) fn from_term(text: &str) -> Result<Self, NumberError> {
+        let Some(power) = Power::of(text) else { return Self::from_digits(text) };
+        if power.digits() > MAX_POWER_DIGITS {
+            return Err(NumberError::new(
+                text,
+                "has an exponent that would take over 100,000 digits to write out",
+            ));
+        }
+        let whole = |part| Self::from_digits(part).map_err(|_| NumberError::new(text, "is not a number"));
+        let (factor, base) = (whole(power.factor)?.0, whole(power.base)?.0);
+        if power.exponent < 0 && base.is_zero() {
+            return Err(NumberError::new(text, "has a zero denominator"));
+        }
+        Ok(Self(factor * base.pow(power.exponent)))
+    }
+
     /// About how many more digits `text` has when its exponent is written out.
     pub(crate) fn added_digits(text: &str) -> usize {
         Power::of(text).map_or(0, |power| power.digits().min(MAX_POWER_DIGITS))

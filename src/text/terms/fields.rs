@@ -19,7 +19,7 @@ pub trait Readable: Field<Elem: ToString> {
 impl Readable for Rationals {
     fn parse(&self, token: &str) -> Result<Rational, TermError> {
         refuse_alpha(token)?;
-        Ok(token.parse()?)
+        Ok(Rational::from_term(token)?)
     }
 }
 
@@ -29,7 +29,7 @@ impl Readable for PrimeField {
             return Ok(value % self.size());
         }
         refuse_alpha(token)?;
-        let residue = token.parse::<Rational>()?.modulo(self);
+        let residue = Rational::from_term(token)?.modulo(self);
         residue
             .ok_or_else(|| TermError(format!("{token:.40?} has a zero denominator modulo {}", self.size())))
     }
