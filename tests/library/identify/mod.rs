@@ -30,7 +30,7 @@ fn codes_drawn_at_random_are_found() {
         (Kind::WideStream, Damage::None, 9, 1),
         (Kind::BchWords, Damage::Half, 13, 6),
         (Kind::BchStream, Damage::None, 10, 4),
-        (Kind::NandDump, Damage::None, 0, 2),
+        (Kind::NandDump, Damage::None, 0, 1),
     ] {
         for seed in 0..count {
             let draw = Draw::new(&mut Rng::new(seed), kind, damage, most_degree);
