@@ -9,7 +9,7 @@
 //! | `cpu` | none: the choice of instruction set, and the dispatch to it |
 //! | `multiply` | a scalar times a vector |
 //! | `matrix` | a vector times a constant matrix, for single words |
-//! | `lanes` | 64 words at once, one to a lane; and interleaved words taken apart |
+//! | `lanes` | 64 words at once, one to a lane; interleaved words taken apart; and sieves on spectra, a point to a lane |
 //! | `rows` | the solvers' polynomials, held in registers |
 //! | `stripes` | a matrix, or a program of butterflies, on long rows, for shards |
 //! | `bits` | polynomials over GF(2), for BCH and for finding one |

@@ -212,6 +212,20 @@ mod x86 {
             );
             inverse(self, a.into()).simd_into(self)
         }
+
+        #[inline(always)]
+        fn look_up(self, table: &[u8; 256], indices: u8x64<Self>) -> u8x64<Self> {
+            kernel!(
+                #[inline(always)]
+                fn look_up(_token: Avx512, table: [__m512i; 4], indices: __m512i) -> __m512i {
+                    let low = _mm512_permutex2var_epi8(table[0], indices, table[1]);
+                    let high = _mm512_permutex2var_epi8(table[2], indices, table[3]);
+                    _mm512_mask_blend_epi8(_mm512_movepi8_mask(indices), low, high)
+                }
+            );
+            let quarter = |index: usize| u8x64::from_slice(self, &table[64 * index..][..64]).into();
+            look_up(self, [quarter(0), quarter(1), quarter(2), quarter(3)], indices.into()).simd_into(self)
+        }
     }
 }
 

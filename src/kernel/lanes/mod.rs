@@ -10,6 +10,8 @@ macro_rules! for_each_vector {
 
 mod arithmetic;
 pub mod deinterleave;
+#[cfg(feature = "std")]
+pub mod spectra;
 pub(super) mod transpose;
 mod zeros;
 
