@@ -11,6 +11,8 @@ use keyeq::faults::Rng;
 use keyeq::identify::Samples;
 use rayon::prelude::*;
 
+/// The search was tuned on draws from seeds below this, so the rates are of others.
+const FIRST_SEED: u64 = 9000;
 /// One input in so many that are no code is given as a stream, which takes the whole budget.
 const STREAM_ODDS: u64 = 1001;
 
@@ -62,7 +64,7 @@ fn main() {
 fn row(kind: Kind, damage: Damage, most_degree: usize, count: u64) {
     let attempt = |seed: u64| {
         let draw = Draw::new(
-            &mut Rng::new(1000 + seed).fork(kind as u64 * 3 + damage as u64),
+            &mut Rng::new(FIRST_SEED + seed).fork(kind as u64 * 3 + damage as u64),
             kind,
             damage,
             most_degree,

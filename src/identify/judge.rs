@@ -16,8 +16,13 @@ const LEAST_BITS: f64 = 20.0;
 /// Enough blocks to search with the most that are ever used.
 const BLOCK_COUNT: usize = 32;
 const FREE_REFUSALS: i32 = 40;
-/// The bits that naming a mask's kind takes: none, the erased page's, or any other.
-const MASK_COSTS: [f64; 3] = [1.0, 2.0, 2.0];
+
+#[derive(Clone, Copy)]
+enum Mask {
+    None,
+    ErasedPage,
+    Other,
+}
 
 /// A code that a method has come to.
 #[derive(Clone, Debug, Default)]
@@ -38,7 +43,7 @@ pub struct Judge<'a> {
     pub best: Option<(Finding, f64)>,
     /// By reading, block length and specification: the bits from the blocks searched with, less the cost.
     known: HashMap<(usize, usize, String, bool), f64>,
-    /// By reading and block length.
+    /// Of Reed–Solomon codes, by reading and block length.
     refusals: HashMap<(usize, usize), i32>,
 }
 
@@ -62,7 +67,9 @@ impl<'a> Judge<'a> {
         }
         let bits = self.weigh(cut, proposal).unwrap_or(f64::MIN);
         self.known.insert(key, bits);
-        *self.refusals.entry((cut.reading, cut.block_len)).or_default() += i32::from(bits < 0.0);
+        if bits < 0.0 && matches!(cut.layout, Layout::ReedSolomon(_)) {
+            *self.refusals.entry((cut.reading, cut.block_len)).or_default() += 1;
+        }
         bits
     }
 
@@ -86,19 +93,19 @@ impl<'a> Judge<'a> {
         let blocks = Blocks { symbols: symbols.collect(), searched };
 
         let (mut best, mut is_explained) = (None::<(Frame, Weight, f64)>, false);
-        for (kind, kind_cost) in MASK_COSTS.into_iter().enumerate() {
-            let (key, cost) = match kind {
-                0 => (String::new(), 0.0),
-                1 if frame.code().is_bch() => (",mask=erased-page".into(), 0.0),
-                2 if !is_explained => match mask::estimate(&frame, &blocks) {
-                    Some((bytes, cost)) => (format!(",xor={bytes}"), cost),
+        for kind in [Mask::None, Mask::ErasedPage, Mask::Other] {
+            // With the bits that naming it takes.
+            let (key, mask_cost) = match kind {
+                Mask::None => (String::new(), 1.0),
+                Mask::ErasedPage if frame.code().is_bch() => (",mask=erased-page".into(), 2.0),
+                Mask::Other if !is_explained => match mask::estimate(&frame, &blocks) {
+                    Some((bytes, cost)) => (format!(",xor={bytes}"), 2.0 + cost),
                     None => continue,
                 },
                 _ => continue,
             };
             let Ok(masked) = format!("{}{key}", proposal.spec).parse::<Frame>() else { continue };
-            let (weight, cost) =
-                (evidence::weigh(&masked, &blocks), cut.cost + proposal.cost + kind_cost + cost);
+            let (weight, cost) = (evidence::weigh(&masked, &blocks), cut.cost + proposal.cost + mask_cost);
             self.spent += 3e5 + (blocks.symbols.len() * frame.frame_len()) as f64 * 60.0;
             is_explained |= weight.evidence.intact > weight.evidence.failed + weight.evidence.mended;
             if best.as_ref().is_none_or(|(_, known, known_cost)| {

@@ -140,6 +140,14 @@ impl Source {
         }
     }
 
+    /// How many blocks are held in a row, blank or not.
+    pub fn held_blocks(&self, len: usize) -> usize {
+        match self {
+            Self::Rows(rows) => rows.len(),
+            Self::Stream(stream) => stream.held_len() / len,
+        }
+    }
+
     /// Some thousands of symbols.
     pub fn symbols(&self) -> Vec<u16> {
         let blocks = match self {

@@ -15,11 +15,7 @@ use super::judge::Judge;
 use super::samples::{Reading, Samples, Source};
 use super::{bch, reed_solomon};
 
-/// A stream has no end of cuts, and so gets less than words whose lengths are known.
-const STREAM_BUDGET: f64 = 22e9;
-const WORDS_BUDGET: f64 = 25e9;
-/// Costs are guesses, so they order the work only by this share.
-const TEMPER: f64 = 0.75;
+const BUDGET: f64 = 30e9;
 /// A machine that is much slower than the estimates stops here.
 const DEADLINE: Duration = Duration::from_secs(40);
 /// After a find, the search goes on for this and a quarter of what it has spent, in case of a better one.
@@ -43,8 +39,6 @@ pub enum Layout {
 struct Search<'a> {
     judge: Judge<'a>,
     cuts: Vec<Cut>,
-    /// Whether the length of a block is unknown.
-    is_blind: bool,
     reed_solomon: reed_solomon::Methods,
     bch: bch::Methods,
 }
@@ -57,10 +51,8 @@ impl Search<'_> {
     fn estimates(&self, cut: &Cut) -> Vec<Option<(f64, f64)>> {
         let reading = &self.judge.readings[cut.reading];
         match cut.layout {
-            Layout::ReedSolomon(layout) => {
-                self.reed_solomon.estimates(layout, cut.block_len, reading, self.is_blind)
-            }
-            Layout::Bch(layout) => self.bch.estimates(layout, cut.block_len),
+            Layout::ReedSolomon(layout) => self.reed_solomon.estimates(layout, cut.block_len, reading),
+            Layout::Bch(layout) => self.bch.estimates(layout, cut.block_len, reading),
         }
     }
 
@@ -68,9 +60,7 @@ impl Search<'_> {
     fn next_task(&self, index: usize, last: Option<Task>) -> Option<Task> {
         let cut = &self.cuts[index];
         let task = |(method, estimate): (usize, Option<(f64, f64)>)| {
-            estimate.map(|(cost, work)| {
-                Reverse(((work * (TEMPER * (cut.cost + cost)).exp2()).to_bits(), index, method))
-            })
+            estimate.map(|(cost, work)| Reverse(((work * (cut.cost + cost).exp2()).to_bits(), index, method)))
         };
         self.estimates(cut)
             .into_iter()
@@ -129,18 +119,12 @@ pub fn run(samples: &Samples, watch: &dyn Fn(f64)) -> Result<Finding, NotFound> 
     let cuts = cuts_of(readings, samples.block_len);
     let is_blind = samples.block_len.is_none()
         && readings.iter().any(|reading| matches!(reading.source, Source::Stream(_)));
-    let mut search = Search {
-        judge,
-        cuts,
-        is_blind,
-        reed_solomon: reed_solomon::Methods::new(),
-        bch: bch::Methods::new(),
-    };
+    let mut search =
+        Search { judge, cuts, reed_solomon: reed_solomon::Methods::new(), bch: bch::Methods::new() };
 
-    let budget = if is_blind { STREAM_BUDGET } else { WORDS_BUDGET };
     let mut tasks =
         BinaryHeap::from_iter((0..search.cuts.len()).filter_map(|index| search.next_task(index, None)));
-    let (start, mut end, mut is_cut_short) = (Instant::now(), budget, false);
+    let (start, mut end, mut is_cut_short) = (Instant::now(), BUDGET, false);
     while let Some(task @ Reverse((_, index, method))) = tasks.pop() {
         let (cut, merit, work) = (search.cuts[index], search.judge.merit(), search.work_of(task));
         let is_late = start.elapsed() + Duration::from_nanos(work as u64) > DEADLINE;
@@ -157,7 +141,7 @@ pub fn run(samples: &Samples, watch: &dyn Fn(f64)) -> Result<Finding, NotFound> 
             search.refine(cut, method);
             end = end.min(1.25 * search.judge.spent + AFTERTHOUGHT);
         }
-        watch((search.judge.spent / budget).min(1.0));
+        watch((search.judge.spent / BUDGET).min(1.0));
         tasks.extend(search.next_task(index, Some(task)));
     }
     match search.judge.best {

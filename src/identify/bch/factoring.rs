@@ -3,7 +3,7 @@
 
 use std::collections::HashSet;
 use std::string::String;
-use std::{format, vec::Vec};
+use std::{format, vec, vec::Vec};
 
 use super::polynomial::{Bits, primitive};
 use super::{Layout, ORDERS, pages, word_bits};
@@ -11,6 +11,7 @@ use crate::AnyCode;
 use crate::field::{FiniteField, Gf65536, default_polynomial};
 use crate::identify::finding::Lead;
 use crate::identify::judge::{Judge, Proposal};
+use crate::identify::samples::Source;
 use crate::identify::search::Cut;
 
 pub struct Factoring<'a, 'b> {
@@ -24,12 +25,13 @@ pub struct Factoring<'a, 'b> {
 }
 
 impl Factoring<'_, '_> {
-    pub fn take_common(&mut self, common: Bits, least_degree: u32) {
+    /// `common` divides some words; or their differences from `base`.
+    pub fn take_common(&mut self, common: Bits, base: Option<&Bits>, least_degree: u32) {
         let span = common.span();
         // Words that have most of their bits in common are not so by a code.
         if span >= least_degree as usize
             && span <= 8192
-            && self.is_shared(&common)
+            && self.is_shared(&common, base)
             && self.seen.insert(common.clone())
         {
             self.propose_factors(&common, least_degree..=span.min(16) as u32);
@@ -37,20 +39,16 @@ impl Factoring<'_, '_> {
     }
 
     /// A short common factor comes by chance, unless more words have it.
-    fn is_shared(&self, common: &Bits) -> bool {
-        let shares = |word: &Bits| 2 * word.clone().gcd(common.clone()).span() > common.span();
-        let most = |base: &Bits| self.words.iter().filter(|word| shares(&word.plus(base))).count();
-        let support = || {
-            self.words
-                .iter()
-                .take(3)
-                .map(most)
-                .max()
-                .unwrap_or(0)
-                .max(1 + self.words.iter().filter(|word| shares(word)).count())
+    fn is_shared(&self, common: &Bits, base: Option<&Bits>) -> bool {
+        let shares = |word: &&Bits| {
+            let multiple = base.map_or_else(|| Bits::clone(word), |base| word.plus(base));
+            2 * multiple.gcd(common.clone()).span() > common.span()
         };
+        // The base shares it for nothing, and so do the two that it came from.
+        let support =
+            || self.words.iter().filter(shares).count().saturating_sub(2 + usize::from(base.is_some()));
         common.span() as f64 >= 14.0 + self.cut.cost
-            || (common.span() * support().saturating_sub(2)) as f64 >= 8.0 + self.cut.cost
+            || (common.span() * (1 + support())) as f64 >= 14.0 + self.cut.cost
     }
 
     pub fn propose_factors(&mut self, multiple: &Bits, degrees: core::ops::RangeInclusive<u32>) {
@@ -90,10 +88,7 @@ impl Factoring<'_, '_> {
             if sizes.first().is_some_and(|(parity, _)| size.0 + (degree as usize) < *parity) {
                 break;
             }
-            let Some(keys) = self.keys(size).filter(|_| !sizes.contains(&size)) else {
-                sizes.push(size);
-                continue;
-            };
+            let framings = if sizes.contains(&size) { Vec::new() } else { self.framings(size) };
             sizes.push(size);
             let field_cost = if default_polynomial(degree) == Some(polynomial) {
                 1.0
@@ -105,44 +100,50 @@ impl Factoring<'_, '_> {
                 + order_cost
                 + ((t * (t + 1)) as f64).log2()
                 + if first_root == 1 { 0.5 } else { 2.0 };
-            self.judge
-                .consider(self.cut, &Proposal { spec: format!("{code},{keys}"), cost, is_reversed: false });
+            for (keys, own_cost) in framings {
+                let proposal =
+                    Proposal { spec: format!("{code},{keys}"), cost: cost + own_cost, is_reversed: false };
+                self.judge.consider(self.cut, &proposal);
+            }
         }
         if most >= 4 && first_root == 1 {
             self.judge.lead = Some(Lead { polynomial, t: most });
         }
     }
 
-    /// The sizes and the frame for a code with so many parity bits, in so many bytes.
-    fn keys(&self, (parity_bits, ecc_len): (usize, usize)) -> Option<String> {
+    /// The keys for the sizes and the frame of a code with so many parity bits, in so many bytes; each with its cost.
+    fn framings(&self, (parity_bits, ecc_len): (usize, usize)) -> Vec<(String, f64)> {
         let len = self.cut.block_len;
+        let page_keys = |step: usize, data: usize, ecc_at: usize| {
+            format!("k={},page={data},spare={},ecc-at={ecc_at}", 8 * step, len - data)
+        };
         match self.layout {
-            Layout::Bits { .. } => Some(format!("n={}", word_bits(self.layout, len))),
-            Layout::Page(page) => (page.ecc_len == ecc_len).then(|| {
-                format!(
-                    "k={},page={},spare={},ecc-at={}",
-                    8 * page.step,
-                    page.data,
-                    len - page.data,
-                    page.ecc_at
-                )
-            }),
+            Layout::Bits { .. } => vec![(format!("n={}", word_bits(self.layout, len)), 0.0)],
+            Layout::Page(page) if page.ecc_len != ecc_len => Vec::new(),
+            Layout::Page(page) => vec![(page_keys(page.step, page.data, page.ecc_at), 0.0)],
             _ => {
                 // A codeword with constant bytes after it is one of a longer code too, with the wrong message.
                 let full = Vec::from_iter(self.blocks.iter().copied().filter(|block| block.len() == len));
-                let constant = (0..len)
-                    .rev()
-                    .take_while(|&column| full.len() >= 6 && pages::is_constant(&full, column))
-                    .count();
-                let padding = constant.saturating_sub(ecc_len - parity_bits / 8);
-                let data = len.checked_sub(ecc_len + padding)?;
-                let frame = if padding > 0 {
-                    format!(",page={data},spare={},ecc-at=0", len - data)
-                } else {
-                    Default::default()
+                let is_constant = |&column: &usize| full.len() >= 6 && pages::is_constant(&full, column);
+                let constant = (0..len).rev().take_while(is_constant).count();
+                let padding = constant.saturating_sub(ecc_len - parity_bits.div_ceil(8));
+                // A byte with one bit of parity may seem constant.
+                let paddings = [(padding, 0.0)]
+                    .into_iter()
+                    .chain((parity_bits % 8 == 1 && padding > 0).then(|| (padding - 1, 1.0)));
+                let framing = |(padding, cost): (usize, f64)| {
+                    let data = len.checked_sub(ecc_len + padding)?;
+                    // Only as a page can it be erased.
+                    let is_page = padding > 0 || (pages::is_usual(data, len - data) && self.is_stream());
+                    let keys = if is_page { page_keys(data, data, 0) } else { format!("k={}", 8 * data) };
+                    Some((keys, cost + if padding > 0 { 0.5 } else { 0.0 }))
                 };
-                Some(format!("k={}{frame}", 8 * data))
+                paddings.filter_map(framing).collect()
             }
         }
+    }
+
+    fn is_stream(&self) -> bool {
+        matches!(self.judge.readings[self.cut.reading].source, Source::Stream(_))
     }
 }

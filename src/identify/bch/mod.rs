@@ -138,14 +138,14 @@ impl Methods {
         (0..self.list.len()).filter(|&index| is_akin(&self.list[index])).collect()
     }
 
-    pub fn estimates(&self, layout: Layout, block_len: usize) -> Vec<Option<(f64, f64)>> {
+    pub fn estimates(&self, layout: Layout, block_len: usize, reading: &Reading) -> Vec<Option<(f64, f64)>> {
         let bits = word_bits(layout, block_len) as f64;
         let estimate = |method: &Method| {
             let work = match &method.kind {
                 _ if method.order > 0 && matches!(layout, Layout::Bits { .. }) => return None,
                 &Kind::Scan { degree, .. } => {
                     let (work, excess) = match layout {
-                        Layout::AnyLength => (scan::stream_work(degree), 1),
+                        Layout::AnyLength => (scan::stream_work(degree, reading.source.held_blocks(1)), 1),
                         Layout::AnyEcc { data, step } => {
                             let excess = degree
                                 .checked_sub(least_degree(layout, block_len))
@@ -182,7 +182,7 @@ impl Methods {
                     };
                     judge.spent += gcd_work(word_bits(layout, cut.block_len));
                     with_factoring(layout, &cut, judge, order, WORD_COUNT, |factoring| {
-                        factoring.take_common(common, degree)
+                        factoring.take_common(common, words.first().filter(|_| words.len() > 2), degree)
                     });
                 }
             }
@@ -195,9 +195,9 @@ impl Methods {
                 let words = factoring.words;
                 for (last, word) in words.iter().enumerate().take(lasts.end).skip(lasts.start) {
                     for (index, first) in words[..last].iter().enumerate() {
-                        factoring.take_common(word.clone().gcd(first.clone()), least);
+                        factoring.take_common(word.clone().gcd(first.clone()), None, least);
                         for second in &words[..index] {
-                            factoring.take_common(word.plus(first).gcd(word.plus(second)), least);
+                            factoring.take_common(word.plus(first).gcd(word.plus(second)), Some(word), least);
                         }
                     }
                 }

@@ -40,6 +40,10 @@ impl Page {
     }
 }
 
+pub fn is_usual(data: usize, spare: usize) -> bool {
+    SIZES.iter().any(|(usual, spares)| *usual == data && spares.contains(&spare))
+}
+
 /// `add` takes the length of a page with its spare, a cost, and a layout.
 pub fn add_cuts(source: &Source, known_len: Option<usize>, add: &mut dyn FnMut(usize, f64, Layout)) {
     let mut sizes = Vec::new();

@@ -51,10 +51,12 @@ pub fn longest_block(degree: u32) -> usize {
     (1 << degree) / 8 + 4
 }
 
-pub fn stream_work(degree: u32) -> f64 {
+/// For a stream of `len` bytes.
+pub fn stream_work(degree: u32, len: usize) -> f64 {
+    let longest = longest_block(degree).min(len / 2);
+    let (bytes, tried) = (len.min(WORD_COUNT * longest) as f64, longest.min(len / 6) as f64);
     chunk_count(degree)
-        * longest_block(degree) as f64
-        * (3.0 * WORD_COUNT as f64 * BYTE_WORK + COMPARISON_WORK)
+        * (bytes * BYTE_WORK + tried * (2.0 * WORD_COUNT as f64 * BYTE_WORK + COMPARISON_WORK))
 }
 
 /// The lengths at which blocks agree, those that most agree on first, each with where those blocks start in `bytes`,
@@ -70,7 +72,7 @@ pub fn blocks(bytes: &[u8], offset: u64, degree: u32) -> Vec<(usize, Vec<usize>)
         }
         starts
     };
-    let all_starts = Vec::from_iter((1..=longest_block(degree)).map(starts_at));
+    let all_starts = Vec::from_iter((1..=longest_block(degree).min(bytes.len() / 2)).map(starts_at));
     let (mut prefixes, mut hits) = (vec![ZERO], BTreeSet::new());
     for some in primitive(degree).chunks(MODULUS_COUNT) {
         let (moduli, mut rows) = (Moduli::new(some), Vec::new());

@@ -1,14 +1,17 @@
 //! Every way to write a field of 3 to 12 bits, and what it costs to name a code over it.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
 use std::{format, vec, vec::Vec};
 
+use super::gap::Division;
 use super::runs::Run;
 use crate::field::{
     Element, FiniteField, Gf2m, Gf256, Gf65536, Hankel, HankelSpace, Table, default_polynomial,
 };
 use crate::identify::judge::Proposal;
+use crate::kernel::Backend;
+use crate::kernel::lanes::spectra::SpectrumSieve;
 use crate::{AnyCode, ParameterError};
 
 const CCSDS: u32 = 0x187;
@@ -33,6 +36,11 @@ pub fn count(degree: u32, tier: Tier) -> usize {
     let usual = 1 + USUAL.iter().filter(|polynomial| polynomial.ilog2() == degree).count();
     // The dual basis is one more.
     if tier == Tier::Usual { usual + usize::from(degree == 8) } else { COUNTS[degree as usize] - usual }
+}
+
+/// Without vectors, a sieve would save nothing.
+pub fn has_sieve(degree: u32) -> bool {
+    degree <= 8 && !Backend::best().is_scalar()
 }
 
 /// Each is built when it is first needed.
@@ -64,7 +72,9 @@ pub struct SearchField {
     /// α^i for i below twice the order, and zeros as far as two logarithms reach.
     pub powers: Vec<u16>,
     pub plain: Gf65536,
+    pub sieve: Option<SpectrumSieve>,
     evaluator: Evaluator,
+    divisions: OnceCell<Vec<Division>>,
 }
 
 /// The matrix of α^(i·j).
@@ -101,6 +111,8 @@ impl SearchField {
             let matrix = Hankel::of_powers(&plain, &plain.primitive(), vec![1; order], vec![1; order]);
             Evaluator::Words(matrix, RefCell::new(HankelSpace::empty()))
         };
+        let bytes = Vec::from_iter(powers[..order].iter().map(|&power| power as u8));
+        let sieve = has_sieve(degree).then(|| SpectrumSieve::new(Backend::best(), &bytes));
         let mut logarithms = vec![2 * order as u16; order + 1];
         (0..order).for_each(|exponent| logarithms[usize::from(powers[exponent])] = exponent as u16);
         powers.resize(4 * order + 1, 0);
@@ -119,12 +131,19 @@ impl SearchField {
             logarithms,
             powers,
             plain,
+            sieve,
             evaluator,
+            divisions: OnceCell::new(),
         })
     }
 
     pub fn order(&self) -> usize {
         self.logarithms.len() - 1
+    }
+
+    /// By each exponent.
+    pub fn divisions(&self) -> &[Division] {
+        self.divisions.get_or_init(|| Division::all(self.order()))
     }
 
     /// Of so many symbols.
@@ -148,7 +167,12 @@ impl SearchField {
 
     /// w(α^j) for each j.
     pub fn spectrum(&self, word: &[u16]) -> Vec<u16> {
-        let (coefficients, order) = (self.coefficients(word), self.order());
+        self.values(&self.coefficients(word))
+    }
+
+    /// Likewise, from its `coefficients`.
+    pub fn values(&self, coefficients: &[u16]) -> Vec<u16> {
+        let order = self.order();
         match &self.evaluator {
             Evaluator::Bytes(field, table) => {
                 let mut values = [0; 256];
@@ -162,7 +186,7 @@ impl SearchField {
             }
             Evaluator::Words(matrix, space) => {
                 let mut values = vec![0; order];
-                matrix.combine(&self.plain, &mut space.borrow_mut(), 0, &coefficients, &mut values);
+                matrix.combine(&self.plain, &mut space.borrow_mut(), 0, coefficients, &mut values);
                 values
             }
         }

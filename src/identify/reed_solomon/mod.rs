@@ -13,12 +13,12 @@ use std::{vec, vec::Vec};
 use super::judge::Judge;
 use super::samples::{Reading, Source};
 use super::search::Cut;
-use super::stream::Stream;
 use fields::{Fields, SearchField, Tier};
 use runs::Run;
 
 pub const DEGREES: core::ops::RangeInclusive<u32> = 3..=12;
 pub const MAX_DEPTH: usize = 16;
+const MAX_WORDS: usize = 16;
 /// Lengths of words in standards, where they are not the field's own.
 const USUAL_LENS: [usize; 7] = [32, 64, 120, 204, 207, 528, 544];
 
@@ -47,7 +47,9 @@ pub fn add_cuts(reading: &Reading, known_len: Option<usize>, add: &mut dyn FnMut
                             // Wide symbols come from programs that keep whole blocks.
                             (false, false) => f64::from(if degree <= 8 { degree } else { 2 * degree }),
                         };
-                        add(len * depth, cost + len_cost, layout);
+                        // A stream is seldom a few blocks and a shortened one.
+                        let is_few = !divides && stream.held_len() < 8 * len * depth;
+                        add(len * depth, cost + len_cost + f64::from(is_few), layout);
                     }
                 }
                 _ => {}
@@ -91,6 +93,8 @@ enum Kind {
     Wall { probe: Probe, errors: usize, has_any_step: bool },
     /// Needs an intact probe.
     Gap { probe: Probe, is_reversed: bool },
+    /// Needs two intact words among so many, or three with a sieve; and an intact one to take off a mask.
+    SharedGap { words: usize, less: Option<usize> },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -98,7 +102,6 @@ struct Method {
     kind: Kind,
     tier: Tier,
     cost: f64,
-    is_rare: bool,
 }
 
 pub struct Methods {
@@ -111,24 +114,29 @@ pub struct Methods {
 impl Methods {
     pub fn new() -> Self {
         let (word, pair) = (|word| Probe { word, less: None }, |word, less| Probe { word, less: Some(less) });
-        let mut kinds = vec![(Kind::Zeros { words: 2 }, 0.0), (Kind::Zeros { words: usize::MAX }, 0.5)];
-        for (has_any_step, cost) in [(false, 2.0), (true, 4.0)] {
+        let mut kinds = Vec::from(
+            [(2, 0.0), (8, 0.0), (MAX_WORDS, 3.0)].map(|(words, cost)| (Kind::Zeros { words }, cost)),
+        );
+        for (has_any_step, cost) in [(false, 2.5), (true, 3.5)] {
+            // Each after the first is needed only where those before it have too many errors.
             let walls = [
                 (word(0), 3, 0.0),
-                (word(1), 4, 1.0),
-                (word(2), 6, 2.0),
                 (pair(0, 1), 6, 2.0),
-                (pair(2, 3), 8, 4.0),
+                (word(1), 4, 4.0),
+                (word(2), 6, 5.0),
+                (pair(2, 3), 8, 7.0),
             ];
             let deep = if has_any_step {
-                &[(word(3), 12, 4.0)][..]
+                &[(word(3), 12, 6.0)][..]
             } else {
-                &[(word(3), 16, 2.0), (word(0), 32, 4.0), (pair(1, 2), 24, 4.0)]
+                &[(word(3), 16, 4.0), (word(0), 32, 7.0), (pair(1, 2), 24, 7.0)]
             };
             for &(probe, errors, extra) in walls.iter().chain(deep) {
                 kinds.push((Kind::Wall { probe, errors, has_any_step }, cost + extra));
             }
         }
+        let one_error = |index| Kind::Wall { probe: word(index), errors: 1, has_any_step: true };
+        kinds.extend((0..8).map(|index| (one_error(index), 5.0 + index as f64 / 2.0)));
         let gap = |probe, is_reversed| Kind::Gap { probe, is_reversed };
         kinds.extend((0..10).map(|index| (gap(word(index), false), 3.0 + index as f64 / 2.0)));
         let pairs = (1..8).flat_map(|less| (0..less).map(move |word| (word, less)));
@@ -138,14 +146,14 @@ impl Methods {
             }),
         );
         kinds.extend((0..3).map(|index| (gap(word(index), true), 8.0)));
-        let tiers = [(Tier::Usual, 0.0), (Tier::Other, 2.0)];
+        for (words, cost) in [(2, 3.0), (8, 4.5), (MAX_WORDS, 3.0)] {
+            kinds.push((Kind::SharedGap { words, less: None }, cost));
+            let masked = |less: usize| Kind::SharedGap { words: MAX_WORDS.min(words + 1), less: Some(less) };
+            kinds.extend((0..words / 2).map(|less| (masked(less), cost + 2.5 + less as f64)));
+        }
+        let tiers = [(Tier::Usual, 0.0), (Tier::Other, 1.0)];
         let list = tiers.iter().flat_map(|&(tier, extra)| {
-            kinds.iter().map(move |&(kind, cost)| Method {
-                kind,
-                tier,
-                cost: cost + extra,
-                is_rare: cost >= 8.0,
-            })
+            kinds.iter().map(move |&(kind, cost)| Method { kind, tier, cost: cost + extra })
         });
         Self { list: list.collect(), fields: Fields::default(), only: None }
     }
@@ -154,8 +162,11 @@ impl Methods {
     pub fn akin_to(&self, method: usize) -> Vec<usize> {
         let own = self.list[method];
         let is_akin = |other: &Method| match (own.kind, other.kind) {
-            (_, Kind::Zeros { words: 3.. }) | (Kind::Gap { .. }, Kind::Gap { .. }) => true,
-            (_, Kind::Wall { errors, .. }) => errors <= 4,
+            (_, Kind::Zeros { words: 3.. }) => true,
+            (Kind::Gap { .. }, Kind::Gap { .. }) => true,
+            (Kind::Gap { .. } | Kind::SharedGap { .. }, Kind::SharedGap { .. }) => true,
+            (Kind::Wall { errors: 1, .. }, Kind::Wall { errors: 1, .. }) => true,
+            (_, Kind::Wall { errors, .. }) => (2..=4).contains(&errors),
             _ => false,
         };
         (0..self.list.len())
@@ -168,56 +179,76 @@ impl Methods {
         Layout { degree, depth }: Layout,
         block_len: usize,
         reading: &Reading,
-        is_blind: bool,
     ) -> Vec<Option<(f64, f64)>> {
         let (order, len) = (f64::from(1 << degree), (block_len / depth) as f64);
-        let spectrum =
-            if degree <= 8 { 150.0 + (len + 16.0) * order / 24.0 } else { 5e3 + 12.0 * order + 25.0 * len };
-        let is_stream = matches!(reading.source, Source::Stream(_));
-        let leaves_a_rest =
-            |stream: &Stream| stream.len.is_none_or(|all| !all.is_multiple_of(block_len as u64));
-        let is_odd_len = is_blind
-            && len + 1.0 < order
-            && matches!(&reading.source, Source::Stream(stream) if leaves_a_rest(stream));
+        let spectrum = if degree <= 8 {
+            200.0 + 2.0 * len + len * order / 100.0
+        } else {
+            4e3 + 9.0 * order + 20.0 * len
+        };
+        let (is_stream, has_sieve) = (matches!(reading.source, Source::Stream(_)), fields::has_sieve(degree));
+        let (spectra, parity_lens) = (word_count(degree) as f64 * spectrum, len.min(gap::MAX_PARITY as f64));
         let estimate = |method: &Method| {
-            // Each depth would repeat the rarest methods, and interleaving is rare itself.
-            let is_dear = matches!(method.kind, Kind::Gap { .. } | Kind::Wall { has_any_step: true, .. });
-            if depth > 1 && (method.is_rare || (is_dear && is_odd_len)) {
-                return None;
-            }
+            let mut cost = method.cost;
             let per_field = match method.kind {
                 // It saves work only where spectra are dear.
                 Kind::Zeros { words: ..=2 } if degree <= 8 => return None,
-                Kind::Zeros { words } => word_count(degree).min(words) as f64 * (spectrum + 600.0 + order),
+                Kind::Zeros { words } => {
+                    cost += if words > 2 && degree > 8 { 2.0 } else { 0.0 };
+                    words as f64 * (spectrum + 200.0 + order * words as f64 / 10.0)
+                }
+                // It saves work only where there is no sieve.
+                Kind::Wall { errors: 1, .. } if degree <= 8 => return None,
+                Kind::Wall { errors: 1, .. } => spectra + 0.35 * order * (50.0 + order / 4.0),
                 Kind::Wall { errors, has_any_step, .. } => {
-                    let steps = if has_any_step { 0.35 * order } else { 1.0 };
-                    2.0 * spectrum + steps * (order + 32.0) * (1.0 + (errors as f64).min(len / 2.0)) * 2.0
+                    let rows = 1.0 + (errors as f64).min(len / 2.0);
+                    let (per_row, steps) =
+                        ((order + 32.0) * 2.0, if has_any_step { 0.35 * order } else { 1.0 });
+                    if has_sieve && degree > 5 {
+                        // About one wall in `order` rows has zeros by chance, and is weighed.
+                        2.0 * spectrum
+                            + steps * rows * (25.0 + order / 8.0 + (rows * per_row + spectra) / order)
+                    } else {
+                        2.0 * spectrum + steps * rows * per_row
+                    }
                 }
-                Kind::Gap { is_reversed, .. } if len + 1.0 >= order || (is_reversed && is_stream) => {
-                    return None;
-                }
+                Kind::Gap { .. } | Kind::SharedGap { .. } if len + 1.0 >= order => return None,
+                Kind::Gap { is_reversed: true, .. } if is_stream => return None,
                 Kind::Gap { .. } => {
-                    word_count(degree) as f64 * spectrum
-                        + (10.0 + len.min(gap::MAX_PARITY as f64)) * order * 12.0
+                    // Among many blocks, a shared gap has found nearly all that this could.
+                    cost += if reading.source.held_blocks(block_len / depth) >= 8 { 7.0 } else { 0.0 };
+                    spectra + (10.0 + parity_lens) * order * 10.0
+                }
+                Kind::SharedGap { words, .. } if has_sieve != (words == MAX_WORDS) => return None,
+                Kind::SharedGap { words, .. } => {
+                    let per_row = if has_sieve { 5.0 + order / 20.0 } else { 0.8 * order };
+                    words as f64 * (spectrum + 4.0 * order + parity_lens * per_row) + 30.0 * order
                 }
             };
             let field_count =
                 if reading.polynomial.is_some() { 1 } else { fields::count(degree, method.tier) };
-            (field_count > 0).then_some((method.cost, 1e4 + 40.0 * len + field_count as f64 * per_field))
+            (field_count > 0).then_some((cost, 1e4 + 40.0 * len + field_count as f64 * per_field))
         };
         self.list.iter().map(estimate).collect()
     }
 
     pub fn run(&mut self, method: usize, layout: Layout, cut: &Cut, judge: &mut Judge<'_>) {
         let Method { kind, tier, .. } = self.list[method];
-        let mut words = words_of(&judge.blocks(cut), layout, cut.block_len);
+        let count = match kind {
+            Kind::Zeros { words } | Kind::SharedGap { words, .. } => words,
+            Kind::Wall { .. } | Kind::Gap { .. } => word_count(layout.degree),
+        };
+        let mut words = words_of(&judge.blocks(cut), layout, cut.block_len, count);
         let is_reversed = matches!(kind, Kind::Gap { is_reversed: true, .. });
         if is_reversed {
             words.iter_mut().for_each(|word| word.reverse());
         }
-        if let Kind::Wall { probe, .. } | Kind::Gap { probe, .. } = kind
-            && probe.less.unwrap_or(probe.word) >= words.len()
-        {
+        let last_word = match kind {
+            Kind::Zeros { .. } => 0,
+            Kind::Wall { probe, .. } | Kind::Gap { probe, .. } => probe.less.unwrap_or(probe.word),
+            Kind::SharedGap { less, .. } => less.map_or(1, |less| less.max(2)),
+        };
+        if last_word >= words.len() {
             return;
         }
         let only = self.only.or(judge.readings[cut.reading].polynomial);
@@ -227,9 +258,10 @@ impl Methods {
                 (2.0 * f64::from(layout.degree) + 6.0 + cut.cost + field.cost) * judge.wariness(cut);
             let sighting = Sighting { field, words: &words, len: cut.block_len / layout.depth, least_bits };
             let mut runs = match kind {
-                Kind::Zeros { words } => sighting.zeros(words),
+                Kind::Zeros { .. } => sighting.zeros(),
                 Kind::Wall { probe, errors, has_any_step } => sighting.wall(probe, errors, has_any_step),
                 Kind::Gap { probe, .. } => sighting.gaps(probe),
+                Kind::SharedGap { less, .. } => sighting.shared_gaps(less),
             };
             runs.sort_by(|(_, a), (_, b)| b.total_cmp(a));
             runs.dedup_by_key(|(run, _)| *run);
@@ -244,22 +276,27 @@ impl Methods {
     }
 }
 
-/// Small fields show less in each word.
+/// The words that a probe is held against. Small fields show less in each.
 fn word_count(degree: u32) -> usize {
     match degree {
-        ..=5 => 16,
+        ..=5 => MAX_WORDS,
         6..=8 => 10,
         _ => 8,
     }
 }
 
 /// The first word of each block, then the second, since those of one block may have other masks.
-fn words_of(blocks: &[&[u16]], Layout { degree, depth }: Layout, block_len: usize) -> Vec<Vec<u16>> {
+fn words_of(
+    blocks: &[&[u16]],
+    Layout { degree, depth }: Layout,
+    block_len: usize,
+    count: usize,
+) -> Vec<Vec<u16>> {
     let fits = |block: &&&[u16]| block.len() == block_len || (depth == 1 && block.len() < block_len);
     let lanes = (0..depth)
         .flat_map(|first| blocks.iter().filter(fits).map(move |block| block[first..].iter().step_by(depth)));
     let words = lanes.map(|lane| Vec::from_iter(lane.map(|symbol| symbol & ((1 << degree) - 1))));
-    words.filter(|word| word.iter().any(|symbol| *symbol != word[0])).take(word_count(degree)).collect()
+    words.filter(|word| word.iter().any(|symbol| *symbol != word[0])).take(count).collect()
 }
 
 /// Some words, seen in one field. Each method gives runs, with a rough count of the bits that speak for them.
@@ -285,10 +322,10 @@ impl Sighting<'_> {
     }
 
     /// Where a spectrum is zero, or two are the same.
-    fn zeros(&self, most_words: usize) -> Vec<(Run, f64)> {
+    fn zeros(&self) -> Vec<(Run, f64)> {
         let (order, mut found) = (self.field.order(), Vec::new());
         let mut spectra = vec![vec![0; order]];
-        spectra.extend(self.words.iter().take(most_words).map(|word| self.field.spectrum(word)));
+        spectra.extend(self.words.iter().map(|word| self.field.spectrum(word)));
         let mut points = Vec::new();
         for (index, first) in spectra.iter().enumerate() {
             for second in &spectra[index + 1..] {

@@ -14,13 +14,39 @@ use super::{Probe, Sighting};
 use crate::Solver;
 use crate::field::integers::gcd;
 
+/// In a small field, one zero is worth a look.
+fn least_zeros(order: usize) -> usize {
+    if order < 32 { 1 } else { 2 }
+}
+
+/// Whether four values that are `step` apart have one ratio, as the syndromes of a single error do. It needs no tables.
+/// `cycle` is their logarithms, three times over.
+fn has_geometric_stretch(cycle: &[i16], step: usize) -> bool {
+    let order = cycle.len() / 3;
+    let [a, b, c, d] = [0, 1, 2, 3].map(|index| &cycle[index * step..][..order]);
+    let is_multiple = |bend: i16| (bend == 0) | (bend.abs() == order as i16);
+    (0..order).fold(false, |any, j| {
+        any | (is_multiple(a[j] + c[j] - 2 * b[j]) & is_multiple(b[j] + d[j] - 2 * c[j]))
+    })
+}
+
 impl Sighting<'_> {
     pub fn wall(&self, probe: Probe, most_errors: usize, has_any_step: bool) -> Vec<(Run, f64)> {
         let (order, spectrum) = (self.field.order(), self.field.spectrum(&self.symbols_of(probe)));
+        let mut steps = if has_any_step { (2..=order / 2).collect() } else { self.field.usual_steps() };
+        let (most_errors, mut runs) = (most_errors.min(self.len.saturating_sub(3) / 2), Vec::new());
+        if let Some(sieve) = self.field.sieve.as_ref().filter(|_| least_zeros(order) == 2) {
+            sieve.keep_steps_with_zeros(&spectrum, most_errors, &mut steps);
+        }
+        if steps.is_empty() {
+            return Vec::new();
+        }
         let logarithms =
             Vec::from_iter(spectrum.iter().map(|&value| self.field.logarithms[usize::from(value)]));
-        let steps = if has_any_step { (2..=order / 2).collect() } else { self.field.usual_steps() };
-        let (most_errors, mut runs) = (most_errors.min(self.len.saturating_sub(3) / 2), Vec::new());
+        if most_errors == 1 && least_zeros(order) == 2 {
+            let cycle = Vec::from_iter(logarithms.repeat(3).into_iter().map(|logarithm| logarithm as i16));
+            steps.retain(|&step| is_step(step, order, self.len) && has_geometric_stretch(&cycle, step));
+        }
         let mut rows = [(); 3].map(|()| Vec::new());
         for step in steps.into_iter().filter(|&step| is_step(step, order, self.len)) {
             self.wall_at(step, &logarithms, most_errors, &mut rows, &mut runs);
@@ -66,8 +92,7 @@ impl Sighting<'_> {
         }));
         before.clear();
         before.resize(current.len() + 2, 0);
-        // In a small field, one zero is worth a look.
-        let least_zeros = if order < 32 { 1 } else { 2 };
+        let least_zeros = least_zeros(order);
         for errors in 1..=most_errors {
             next.clear();
             next.extend(current.windows(3).zip(&before[2..]).map(|(near, &above)| {

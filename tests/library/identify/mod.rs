@@ -43,6 +43,44 @@ fn codes_drawn_at_random_are_found() {
 }
 
 #[test]
+fn a_stream_is_found_whichever_of_its_blocks_are_damaged() {
+    for spec in
+        ["bch:t=2,poly=191,k=64,mask=erased-page", "rs:31,23,m=5,fcr=4,gap=9", "rs:40,30,m=6,gap=7,xor=15..."]
+    {
+        let frame: Frame = spec.parse().unwrap();
+        let (layout, largest) = (frame.layout().unwrap(), if frame.code().is_bch() { 255 } else { 31 });
+        for seed in 0..if frame.code().is_bch() { 8 } else { 1 } {
+            let (mut rng, mut stream) = (Rng::new(seed), Vec::new());
+            let data = Vec::from_iter((0..48 * layout.message_bytes).map(|_| rng.below(largest + 1) as u8));
+            frame.encode_blocks(&data, &mut stream).unwrap();
+            for index in rng.distinct(24, 48) {
+                stream[index as usize * layout.block_bytes() + rng.below(8) as usize] ^= 1 << rng.below(5);
+            }
+            assert_eq!(Samples::from_bytes(&stream).identify().unwrap().code(), frame.to_string());
+        }
+    }
+}
+
+#[test]
+fn padding_is_told_from_parity_and_a_full_spare_from_a_bare_block() {
+    for spec in ["bch:t=25,poly=995,k=168,xor=67...", "bch:t=9,m=14,k=4096,page=512,spare=16"] {
+        let (frame, mut stream) = (spec.parse::<Frame>().unwrap(), Vec::new());
+        let mut data = vec![0; 16 * frame.layout().unwrap().message_bytes];
+        Rng::new(1).fill(&mut data);
+        frame.encode_blocks(&data, &mut stream).unwrap();
+        let finding = Samples::from_bytes(&stream).with_block_len(stream.len() / 16).identify().unwrap();
+        assert_eq!(finding.code().split(",xor").next(), frame.to_string().split(",xor").next());
+    }
+}
+
+#[test]
+fn a_wide_word_with_one_error_shows_any_step() {
+    let mut received = words("rs:40,30,m=10,fcr=7,step=101", 8);
+    received.iter_mut().enumerate().for_each(|(index, word)| word[3 * index] ^= 1 + index as u32);
+    assert_eq!(Samples::from_words(received).identify().unwrap().evidence().mended, 8);
+}
+
+#[test]
 fn what_is_no_code_is_not_found() {
     for seed in 0..2 * NO_CODE_KINDS {
         let rows = no_code(&mut Rng::new(seed as u64), seed % NO_CODE_KINDS, 24);
