@@ -60,7 +60,18 @@ impl FromStr for Rational {
     type Err = NumberError;
 
     fn from_str(text: &str) -> Result<Self, NumberError> {
-        Self::from_digits(text)
+        let integer =
+            |part: &str| part.parse::<Integer>().map_err(|_| NumberError::new(text, "is not a number"));
+        let (numerator, denominator) = match (text.split_once('/'), text.split_once('.')) {
+            (Some((numerator, denominator)), _) => (integer(numerator)?, integer(denominator)?),
+            (None, Some((whole, places)))
+                if !text.contains(['x', 'X']) && !places.contains(['-', '−', '+']) =>
+            {
+                (integer(&format!("{whole}{places}"))?, Integer(IBig::from(10).pow(places.len())))
+            }
+            _ => (integer(text)?, Integer::from(1)),
+        };
+        Self::new(numerator, denominator).ok_or_else(|| NumberError::new(text, "has a zero denominator"))
     }
 }
 
@@ -93,14 +104,14 @@ impl<'a> Power<'a> {
 impl Rational {
     /// A term of a sequence, which may also be `1.5e-3` or `2^10`, read exactly.
     pub(crate) fn from_term(text: &str) -> Result<Self, NumberError> {
-        let Some(power) = Power::of(text) else { return Self::from_digits(text) };
+        let Some(power) = Power::of(text) else { return text.parse() };
         if power.digits() > MAX_POWER_DIGITS {
             return Err(NumberError::new(
                 text,
                 "has an exponent that would take over 100,000 digits to write out",
             ));
         }
-        let whole = |part| Self::from_digits(part).map_err(|_| NumberError::new(text, "is not a number"));
+        let whole = |part: &str| part.parse::<Self>().map_err(|_| NumberError::new(text, "is not a number"));
         let (factor, base) = (whole(power.factor)?.0, whole(power.base)?.0);
         if power.exponent < 0 && base.is_zero() {
             return Err(NumberError::new(text, "has a zero denominator"));
@@ -111,21 +122,6 @@ impl Rational {
     /// About how many more digits `text` has when its exponent is written out.
     pub(crate) fn added_digits(text: &str) -> usize {
         Power::of(text).map_or(0, |power| power.digits().min(MAX_POWER_DIGITS))
-    }
-
-    fn from_digits(text: &str) -> Result<Self, NumberError> {
-        let integer =
-            |part: &str| part.parse::<Integer>().map_err(|_| NumberError::new(text, "is not a number"));
-        let (numerator, denominator) = match (text.split_once('/'), text.split_once('.')) {
-            (Some((numerator, denominator)), _) => (integer(numerator)?, integer(denominator)?),
-            (None, Some((whole, places)))
-                if !text.contains(['x', 'X']) && !places.contains(['-', '−', '+']) =>
-            {
-                (integer(&format!("{whole}{places}"))?, Integer(IBig::from(10).pow(places.len())))
-            }
-            _ => (integer(text)?, Integer::from(1)),
-        };
-        Self::new(numerator, denominator).ok_or_else(|| NumberError::new(text, "has a zero denominator"))
     }
 
     /// `None` if the denominator is zero.
@@ -175,6 +171,13 @@ impl From<Integer> for Rational {
 impl fmt::Display for Integer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
+    }
+}
+
+/// A sign, and then the magnitude.
+impl fmt::LowerHex for Integer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::LowerHex::fmt(&self.0, f)
     }
 }
 

@@ -42,14 +42,41 @@ impl<F: FiniteField> Grs<F> {
     /// # Errors
     /// If the word's length or a symbol does not fit the code.
     pub fn syndromes(&self, word: &[F::Elem]) -> Result<Syndromes<'_, F>, InputError> {
-        let (len, min, max) = (word.len(), self.syndrome_count + 1, self.len());
+        let mut syndromes = self.blank_syndromes(word.len())?;
+        self.check_symbols(word, 0)?;
+        syndromes.space.compute_syndromes(self, word);
+        Ok(syndromes)
+    }
+
+    /// The first stage for a word of `len` symbols whose syndromes are known, as hardware gives them.
+    ///
+    /// ```
+    /// let code = keyeq::ReedSolomon::new(15, 11)?;
+    /// let folded = code.grs().given_syndromes(15, &[7; 4])?.fold_erasures(&[])?;
+    /// let errata = folded.solve(keyeq::Solver::Euclid)?.chien_search().forney().accept()?;
+    /// assert_eq!((errata.len(), errata[0].position, errata[0].value), (1, 14, 7));
+    /// assert!(code.grs().given_syndromes(15, &[7; 3]).is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If `len` does not fit the code, or `values` are not one element for each of its syndromes.
+    pub fn given_syndromes(&self, len: usize, values: &[F::Elem]) -> Result<Syndromes<'_, F>, InputError> {
+        let (mut syndromes, expected) = (self.blank_syndromes(len)?, self.syndrome_count);
+        if values.len() != expected {
+            return Err(InputError::ParityLength { len: values.len(), expected });
+        }
+        self.check_symbols(values, 0)?;
+        syndromes.space.syndromes[..expected].copy_from_slice(values);
+        Ok(syndromes)
+    }
+
+    fn blank_syndromes(&self, len: usize) -> Result<Syndromes<'_, F>, InputError> {
+        let (min, max) = (self.syndrome_count + 1, self.len());
         if !(min..=max).contains(&len) {
             return Err(InputError::WordLength { len, min, max });
         }
-        self.check_symbols(word, 0)?;
-        let mut space = Workspace::new(self);
-        space.compute_syndromes(self, word);
-        Ok(Syndromes { code: self, space, len })
+        Ok(Syndromes { code: self, space: Workspace::new(self), len })
     }
 }
 
