@@ -66,7 +66,11 @@ impl<F: FiniteField> Grs<F> {
         if values.len() != expected {
             return Err(InputError::ParityLength { len: values.len(), expected });
         }
-        self.check_symbols(values, 0)?;
+        // Those of a binary word are not bits.
+        let (numbers, size) = (values.iter().map(|&value| self.field.value(value)), self.field.size());
+        if let Some((position, value)) = numbers.enumerate().find(|&(_, value)| value >= size) {
+            return Err(InputError::Symbol { position, value, size });
+        }
         syndromes.space.syndromes[..expected].copy_from_slice(values);
         Ok(syndromes)
     }
