@@ -44,8 +44,8 @@ def reed_solomon(errors: int) -> None:
     codec, peer = keyeq.reedsolo.RSCodec(32), importlib.import_module("creedsolo").RSCodec(32)
     for word, message in zip(words, messages):
         assert code.decode(word).message == codec.decode(word)[0] == bytes(peer.decode(word)[0]) == message
-    for name, own in [("`Code`", code), ("`RSCodec`", codec)]:
-        contestants = [{"decode": own.decode}, {"decode": peer.decode, "name": "creedsolo"}]
+    for name, decode in [("`Code`", code.decode), ("`RSCodec`", codec.decode)]:
+        contestants = [{"decode": decode}, {"decode": peer.decode, "name": "creedsolo"}]
         race(f"RS(255,223), {errors} errors, {name}", "decode(word)", contestants, words)
 
 

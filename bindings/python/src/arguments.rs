@@ -21,6 +21,12 @@ pub fn reserved<T>(len: usize) -> PyResult<Vec<T>> {
     Ok(items)
 }
 
+pub fn filled<T: Clone>(item: T, len: usize) -> PyResult<Vec<T>> {
+    let mut items = reserved(len)?;
+    items.resize(len, item);
+    Ok(items)
+}
+
 pub fn push<T>(items: &mut Vec<T>, item: T) -> PyResult<()> {
     items.try_reserve(1).map_err(|_| PyMemoryError::new_err(()))?;
     items.push(item);
@@ -197,7 +203,22 @@ pub fn erasures_of(object: Option<&Object<'_>>, len: usize) -> PyResult<Vec<usiz
         };
         push(&mut positions, in_range(&item)?.filter(|&position| position < len).ok_or_else(outside)?)?;
     }
+    if len > 2 && positions.len() == len && positions.iter().all(|&position| position <= 1) {
+        return Err(exception!(
+            InputError,
+            "erasures are positions, and these are a mask; see numpy.flatnonzero"
+        ));
+    }
     Ok(positions)
+}
+
+/// Moves those of word `number` from the start of `erasures` to `own`, counted within that word of `len` symbols.
+#[inline]
+pub fn take_erasures(erasures: &mut &[usize], len: usize, number: usize, own: &mut Vec<usize>) {
+    let (here, rest) = erasures.split_at(erasures.partition_point(|position| position / len == number));
+    own.clear();
+    own.extend(here.iter().map(|position| position % len));
+    *erasures = rest;
 }
 
 /// One path, or an iterable of them.

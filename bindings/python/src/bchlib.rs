@@ -260,7 +260,7 @@ impl Bch {
         Ok(last.locations.len() as i32)
     }
 
-    /// Flips the bits that decode() located, in `data` and, if it is given, in `ecc`.
+    /// Flips the bits that decode() located, in `data` and, if it is given, in `ecc`. `data` may end with its ecc.
     #[pyo3(signature = (data, ecc = None))]
     fn correct(&self, data: &Object<'_>, ecc: Option<&Object<'_>>) -> PyResult<()> {
         let (py, data, ecc) =
@@ -272,9 +272,9 @@ impl Bch {
         if locations.is_empty() {
             return Ok(());
         }
-        if data.item_count() != data_len
-            || ecc.as_ref().is_some_and(|ecc| ecc.item_count() != self.ecc_bytes())
-        {
+        let is_whole_word = ecc.is_none() && data.item_count() == data_len + self.ecc_bytes();
+        let has_other_ecc = ecc.as_ref().is_some_and(|ecc| ecc.item_count() != self.ecc_bytes());
+        if (data.item_count() != data_len && !is_whole_word) || has_other_ecc {
             let message = format!(
                 "the errors were located in {data_len} bytes of data and {} of ecc",
                 self.ecc_bytes()

@@ -1,7 +1,8 @@
 //! `keyeq.Code`
 
-use keyeq::code::{Layout, Preset};
+use keyeq::code::{Layout, Preset, ReedSolomonDecoder};
 use keyeq::faults::{Channel, Rng};
+use keyeq::field::Gf256;
 use keyeq::frame::FrameDecoder;
 use keyeq::{Frame, Solver};
 use pyo3::prelude::*;
@@ -23,7 +24,7 @@ const DECODE_ADVICE: &str = "see decode_symbols and decode_rows, or pass its tob
 /// "bch:m=13,t=8,k=4096", "ccsds:interleave=4". See presets().
 ///
 /// `solver` is "berlekamp-massey", "euclid" or "mills"; by default the fastest runs, and the answers are the same.
-/// `max_errors` refuses words that need more mended, and 0 only detects. `joint` lets interleaved words be decoded
+/// `max_errors` refuses words that need more mended, and 0 only fills erasures. `joint` lets interleaved words be decoded
 /// together, beyond the guarantee.
 ///
 /// A code never changes, and threads may share it.
@@ -31,8 +32,10 @@ const DECODE_ADVICE: &str = "see decode_symbols and decode_rows, or pass its tob
 pub struct Code {
     pub frame: Frame,
     pub decoder: Reused<FrameDecoder>,
+    /// For bare words over GF(256). In a batch it saves making a frame's report for each.
+    pub word_decoder: Option<Reused<ReedSolomonDecoder<Gf256>>>,
     pub solver: Option<Solver>,
-    max_errors: Option<usize>,
+    pub max_errors: Option<usize>,
     joint: bool,
 }
 
@@ -43,6 +46,15 @@ impl Code {
             Ok(name) => Bound::new(object.py(), Self::new(name.to_str()?, None, None, false)?),
             Err(_) => object.cast().cloned().map_err(|_| wrong_type("code", "a Code or its name", object)),
         }
+    }
+
+    pub fn check_error_count(&self, errors: usize) -> PyResult<()> {
+        let len = self.frame.code().word_len();
+        if errors > len {
+            let message = format!("{errors} errors do not fit a word of {len} symbols");
+            return Err(exception!(InputError, message, value: errors, minimum: 0, maximum: len));
+        }
+        Ok(())
     }
 
     /// POCSAG's and P25's words may have a last bit of their own.
@@ -62,7 +74,13 @@ impl Code {
             .with_some(solver, FrameDecoder::with_solver)
             .with_some(max_errors, FrameDecoder::with_max_errors);
         let decoder = if joint { decoder.with_joint().or_raise()? } else { decoder };
-        Ok(Self { frame, decoder: Reused::new(decoder), solver, max_errors, joint })
+        let of_words =
+            frame.code().as_reed_solomon().filter(|_| frame.is_bare() && frame.code().alphabet_size() == 256);
+        let word_decoder = of_words.map(|code| {
+            let decoder = code.decoder().with_some(solver, ReedSolomonDecoder::with_solver);
+            Reused::new(decoder.with_some(max_errors, ReedSolomonDecoder::with_max_errors))
+        });
+        Ok(Self { frame, decoder: Reused::new(decoder), word_decoder, solver, max_errors, joint })
     }
 
     /// The symbols in a full word or frame. For BCH they are bits.
@@ -114,6 +132,7 @@ impl Code {
     }
 
     /// Mends what encode() gave, and leaves `data` as it is. `erasures` are the offsets of bytes known to be unreliable.
+    /// A symbol whose bytes are outside the alphabet counts as erased too.
     ///
     /// Raises UncorrectableError if any block is beyond repair.
     #[pyo3(signature = (data, erasures = None))]
@@ -166,28 +185,31 @@ impl Code {
 
     /// Encodes each row of a 2-D array, and gives a numpy array.
     ///
-    /// Rows of uint8 are bytes, as for encode(). Rows of any other integers, or of bool, are symbols.
-    fn encode_rows<'py>(&self, messages: &Object<'py>) -> PyResult<Object<'py>> {
-        rows::encode(self, messages)
+    /// Rows of uint8 are bytes, as for encode(), unless `symbols` is true. Rows of other integers, or of bool, are symbols.
+    #[pyo3(signature = (messages, *, symbols = None))]
+    fn encode_rows<'py>(&self, messages: &Object<'py>, symbols: Option<bool>) -> PyResult<Object<'py>> {
+        rows::encode(self, messages, symbols)
     }
 
     /// Mends each row of a 2-D array, whose rows are as for encode_rows(). A row that fails does not raise: see Batch.ok.
     ///
     /// `erasures` is an array of bool with the same shape. `in_place` mends a numpy array itself, which saves a copy.
-    #[pyo3(signature = (words, erasures = None, *, in_place = false))]
+    #[pyo3(signature = (words, erasures = None, *, symbols = None, in_place = false))]
     fn decode_rows<'py>(
         &self,
         words: &Object<'py>,
         erasures: Option<&Object<'py>>,
+        symbols: Option<bool>,
         in_place: bool,
     ) -> PyResult<Object<'py>> {
-        rows::decode(self, words, erasures, in_place)
+        rows::decode(self, words, erasures, symbols, in_place)
     }
 
     /// A copy of what encode() gave, with exactly so many `errors` in each word. A seed always gives the same damage.
     #[pyo3(signature = (data, errors, *, seed = 0))]
     fn corrupt<'py>(&self, data: &Object<'py>, errors: usize, seed: u64) -> PyResult<Bound<'py, PyBytes>> {
         let (py, mut blocks) = (data.py(), owned(bytes_of("data", data, "pass its tobytes()")?)?);
+        self.check_error_count(errors)?;
         let (block_len, mut rng) = (self.frame.layout().or_raise()?.block_bytes(), Rng::new(seed));
         detach_if_bulk(py, blocks.len(), || {
             let damage =

@@ -4,14 +4,17 @@ use keyeq::code::Correction;
 use keyeq::frame::{FrameError, FrameReport};
 use keyeq::{InputError, Uncorrectable};
 use pyo3::prelude::*;
+use pyo3::types::{PyTuple, PyType};
 
 use crate::errors::{Raise, exception};
 use crate::records::{Object, variant_name};
 
+/// A position, counted from the start of the first block; the old and the new symbol; and whether it was erased.
+type Change = (usize, u32, u32, bool);
+
 /// The outcomes of some blocks, summed.
 pub struct Tally {
-    /// With their positions counted from the start of the first block.
-    corrections: Vec<Correction<u32>>,
+    corrections: Vec<Change>,
     errors: usize,
     erasures: usize,
     margin: usize,
@@ -41,11 +44,7 @@ impl Tally {
     pub fn add(&mut self, index: usize, start: usize, outcome: Result<&FrameReport, FrameError>) {
         match outcome {
             Ok(report) => {
-                let in_all = |own: &Correction<u32>| {
-                    let mut correction = *own;
-                    correction.position += start;
-                    correction
-                };
+                let in_all = |own: &Correction<u32>| (start + own.position, own.old, own.new, own.erased);
                 self.corrections.extend(report.corrections().iter().map(in_all));
                 self.errors += report.errors();
                 self.erasures += report.erasures();
@@ -112,7 +111,7 @@ impl Decoded {
         self.tally.errors
     }
 
-    /// Symbols that were marked as erased, right or wrong.
+    /// Symbols that were marked as erased, right or wrong; or were outside the alphabet.
     #[getter]
     fn erasures(&self) -> usize {
         self.tally.erasures
@@ -133,12 +132,30 @@ impl Decoded {
     /// The symbols that changed, by ascending position in `word`.
     #[getter]
     fn corrections<'py>(&self, py: Python<'py>) -> PyResult<Vec<Object<'py>>> {
-        let mut corrections = Vec::from_iter(&self.tally.corrections);
-        corrections.sort_by_key(|correction| correction.position);
-        let to_python = |own: &Correction<u32>| {
-            record!(py, Correction { position: own.position, old: own.old, new: own.new, erased: own.erased })
+        let mut corrections = self.tally.corrections.clone();
+        corrections.sort_unstable();
+        let to_python = |(position, old, new, erased): Change| {
+            record!(py, Correction { position: position, old: old, new: new, erased: erased })
         };
         corrections.into_iter().map(to_python).collect()
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        let Tally { ref corrections, errors, erasures, margin, is_joint, .. } = self.tally;
+        let state = (&self.message, &self.word, corrections, (errors, erasures, margin, is_joint));
+        (py.get_type::<Self>().getattr("_restore")?, state).into_pyobject(py)
+    }
+
+    #[classmethod]
+    fn _restore(
+        _class: &Bound<'_, PyType>,
+        message: Py<PyAny>,
+        word: Py<PyAny>,
+        corrections: Vec<Change>,
+        counts: (usize, usize, usize, bool),
+    ) -> Self {
+        let (errors, erasures, margin, is_joint) = counts;
+        Self { message, word, tally: Tally { corrections, errors, erasures, is_joint, ..Tally::new(margin) } }
     }
 
     fn __repr__(&self) -> String {

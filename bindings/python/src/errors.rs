@@ -3,6 +3,7 @@
 use std::fmt::Display;
 
 use keyeq::protect::ProtectError;
+use keyeq::protect::par2::Par2Error;
 use keyeq::sequence::SequenceError;
 use keyeq::shards::ShardError;
 use keyeq::{InputError, ParameterError};
@@ -111,7 +112,9 @@ impl Raise for ProtectError {
         let (cause, path) = match &self {
             Self::Path { cause, path, .. } => (cause, Some(path.clone().into_os_string())),
             Self::Read(cause) | Self::Write(cause) => (cause, None),
-            Self::Redundancy { .. } => return exception!(ParameterError, self),
+            Self::Redundancy { .. } | Self::Par2(Par2Error::Parameter { .. }) => {
+                return exception!(ParameterError, self);
+            }
             _ => return exception!(FileError, self),
         };
         // The number chooses the subclass, such as `FileNotFoundError`. Windows has numbers of its own.

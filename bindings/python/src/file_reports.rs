@@ -14,6 +14,9 @@ pub struct Report {
     parity_condition: Condition,
     files: Vec<File>,
     is_joint: bool,
+    /// Only bare shards have no hash.
+    is_verified: bool,
+    margin_used: Option<f64>,
     reason: Option<String>,
 }
 
@@ -58,6 +61,10 @@ impl File {
     }
 }
 
+fn is_lost(condition: Condition) -> bool {
+    matches!(condition, Condition::Unrepairable | Condition::Unrelated)
+}
+
 /// Parts that have no verdict of their own share that of the whole.
 fn if_damaged(is_damaged: bool, whole: Condition) -> Condition {
     if is_damaged { whole } else { Condition::Intact }
@@ -71,7 +78,15 @@ impl Report {
             ..File::new(path, report, was_missing, report.found_in())
         };
         let parity_condition = if_damaged(report.is_sidecar_damaged(), condition);
-        Self { condition, parity_condition, files: vec![file], is_joint: report.is_joint(), reason: None }
+        Self {
+            condition,
+            parity_condition,
+            files: vec![file],
+            is_joint: report.is_joint(),
+            is_verified: true,
+            margin_used: Some(report.margin_used()),
+            reason: None,
+        }
     }
 
     pub fn of_set(report: &set::SetReport) -> Self {
@@ -87,6 +102,8 @@ impl Report {
             parity_condition: report.set_condition(),
             files,
             is_joint,
+            is_verified: true,
+            margin_used: Some(report.margin_used()),
             reason: None,
         }
     }
@@ -103,6 +120,8 @@ impl Report {
                 .unwrap_or(Condition::Intact),
             files: report.files().iter().map(file).collect(),
             is_joint: report.files().iter().any(|file| file.report.is_joint()),
+            is_verified: true,
+            margin_used: Some(report.margin_used()),
             reason: None,
         }
     }
@@ -123,6 +142,8 @@ impl Report {
             parity_condition: if_damaged(!report.damaged_manifests().is_empty(), condition),
             files: report.shards().iter().map(file).collect(),
             is_joint: report.is_joint(),
+            is_verified: report.is_verified(),
+            margin_used: None,
             reason: report.reason().map(String::from),
         }
     }
@@ -139,13 +160,14 @@ impl Report {
                     .map(|file| file.into_python(py))
                     .collect::<PyResult<Vec<_>>>()?,
                 joint: self.is_joint,
+                verified: self.is_verified && !is_lost(self.condition),
+                margin_used: self.margin_used,
             }
         )
     }
 
     /// A result that is not looked at must not pass for a repair.
     pub fn into_python_if_mended(self, py: Python<'_>) -> PyResult<Object<'_>> {
-        let is_lost = |condition| matches!(condition, Condition::Unrepairable | Condition::Unrelated);
         let lost = Vec::from_iter(
             self.files.iter().filter(|file| is_lost(file.condition)).map(|file| file.path.display()),
         );

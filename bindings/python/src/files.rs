@@ -6,6 +6,7 @@ use keyeq::protect::par2::{Par2Creator, Par2Job, Redundancy, Slicing};
 use keyeq::protect::set::SetJob;
 use keyeq::protect::shards::{ShardJob, SplitJob};
 use keyeq::protect::{Job, ProtectError};
+use pyo3::exceptions::PyFileExistsError;
 use pyo3::prelude::*;
 
 use crate::arguments::{WithSome, paths_of};
@@ -17,6 +18,18 @@ use crate::threads::on_all_cores;
 
 fn run<T: Send>(py: Python<'_>, job: impl FnOnce() -> Result<T, ProtectError> + Send) -> PyResult<T> {
     on_all_cores(py, job)?.or_raise()
+}
+
+/// What is at `output` is no part of the job, so no backup would keep it.
+fn check_is_free(output: Option<&PathBuf>, force: bool) -> PyResult<()> {
+    let is_empty_folder = |path: &PathBuf| path.read_dir().is_ok_and(|mut entries| entries.next().is_none());
+    match output.filter(|path| !force && path.symlink_metadata().is_ok() && !is_empty_folder(path)) {
+        Some(path) => Err(PyFileExistsError::new_err(format!(
+            "{} exists; force=True writes there anyway",
+            path.display()
+        ))),
+        None => Ok(()),
+    }
 }
 
 /// The file at `path`, guarded by parity in `sidecar`, which by default is PATH.keyeq.
@@ -49,11 +62,18 @@ impl Sidecar {
     }
 
     /// Replaces the file with one that has its hash, keeps the old one if `backup`, and heals the sidecar. With `output`,
-    /// it writes only there.
+    /// it writes only there; one that exists takes `force`.
     ///
     /// Beyond repair it raises UnrepairableError, and changes nothing; an `output` then has what could be salvaged.
-    #[pyo3(signature = (*, output = None, backup = true))]
-    fn repair<'py>(&self, py: Python<'py>, output: Option<PathBuf>, backup: bool) -> PyResult<Object<'py>> {
+    #[pyo3(signature = (*, output = None, backup = true, force = false))]
+    fn repair<'py>(
+        &self,
+        py: Python<'py>,
+        output: Option<PathBuf>,
+        backup: bool,
+        force: bool,
+    ) -> PyResult<Object<'py>> {
+        check_is_free(output.as_ref(), force)?;
         let (job, was_missing) = (self.job.clone().with_backup(backup), !self.path.exists());
         let report = run(py, || output.map_or_else(|| job.repair(), |output| job.repair_to(output)))?;
         Report::of_sidecar(&self.path, was_missing, &report).into_python_if_mended(py)
@@ -108,9 +128,8 @@ pub struct Par2 {
 }
 
 impl Par2 {
-    fn job(&self, extra_files: Option<&Object<'_>>) -> PyResult<Par2Job> {
-        let job = Par2Job::new(&self.path).with_some(self.base.as_ref(), Par2Job::with_base);
-        Ok(job.with_some(extra_files.map(paths_of).transpose()?, Par2Job::with_extra_files))
+    fn job(&self) -> Par2Job {
+        Par2Job::new(&self.path).with_some(self.base.as_ref(), Par2Job::with_base)
     }
 }
 
@@ -142,26 +161,26 @@ impl Par2 {
         Ok(run(py, || creator.create(files))?.volumes)
     }
 
-    /// Examines the files and the .par2 files, and writes nothing. `extra_files` are searched too, for what was renamed.
-    #[pyo3(signature = (*, extra_files = None))]
-    fn verify<'py>(&self, py: Python<'py>, extra_files: Option<&Object<'py>>) -> PyResult<Object<'py>> {
-        let job = self.job(extra_files)?;
-        Report::of_par2(&run(py, || job.verify())?).into_python(py)
+    /// Examines the files and the .par2 files, and writes nothing.
+    fn verify<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
+        Report::of_par2(&run(py, || self.job().verify())?).into_python(py)
     }
 
     /// Replaces each damaged or missing file with one that has its MD5, keeps the old ones if `backup`, and heals the .par2
-    /// files. With `output`, it writes only to that folder; or for a set of one file, to that file.
+    /// files. With `output`, it writes only to that folder; or for a set of one file, to that file. One that has
+    /// anything in it takes `force`.
     ///
     /// Beyond repair it raises UnrepairableError, and changes nothing; an `output` then has what could be salvaged.
-    #[pyo3(signature = (*, output = None, backup = true, extra_files = None))]
+    #[pyo3(signature = (*, output = None, backup = true, force = false))]
     fn repair<'py>(
         &self,
         py: Python<'py>,
         output: Option<PathBuf>,
         backup: bool,
-        extra_files: Option<&Object<'py>>,
+        force: bool,
     ) -> PyResult<Object<'py>> {
-        let job = self.job(extra_files)?.with_backup(backup);
+        check_is_free(output.as_ref(), force)?;
+        let job = self.job().with_backup(backup);
         let report = run(py, || output.map_or_else(|| job.repair(), |output| job.repair_to(output)))?;
         Report::of_par2(&report).into_python_if_mended(py)
     }
@@ -209,8 +228,10 @@ impl ShardFiles {
 
     /// Writes the file that was split to `output`, through any damage that can be mended. The shards stay as they are.
     ///
-    /// Beyond repair it raises UnrepairableError, and writes nothing.
-    fn join<'py>(&self, py: Python<'py>, output: PathBuf) -> PyResult<Object<'py>> {
-        Report::of_shards(&run(py, || self.0.join(output))?).into_python_if_mended(py)
+    /// An `output` that exists takes `force`. Beyond repair it raises UnrepairableError, and writes nothing.
+    #[pyo3(signature = (output, *, force = false))]
+    fn join(&self, py: Python<'_>, output: PathBuf, force: bool) -> PyResult<()> {
+        check_is_free(Some(&output), force)?;
+        Report::of_shards(&run(py, || self.0.join(output))?).into_python_if_mended(py).map(drop)
     }
 }

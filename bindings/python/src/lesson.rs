@@ -10,7 +10,7 @@ use crate::records::Object;
 
 /// Decodes one word, and shows every step. A notebook shows the lesson as a page, and print() as text.
 ///
-/// `word` is symbols, which for BCH are bits; `erasures` are positions in it. With no word, `message` or a random one is
+/// `word` is symbols, which for BCH are bits; `erasures` are positions in it. With no word, the text `message` or a random one is
 /// encoded, and gets so many `errors`, chosen by `seed`. All three solvers are shown, unless the Code has one.
 #[pyfunction]
 #[pyo3(signature = (code, word = None, erasures = None, *, message = None, errors = None, seed = 1))]
@@ -23,13 +23,20 @@ pub fn explain<'py>(
     seed: u64,
 ) -> PyResult<Object<'py>> {
     let (py, code) = (code.py(), Code::named(code)?);
-    let Code { frame, solver, .. } = code.get();
+    let Code { frame, solver, max_errors, .. } = code.get();
     if !frame.is_bare() {
         return Err(exception!(
             ParameterError,
             format!("explain takes one bare word of a code, such as {}", frame.code())
         ));
     }
+    if max_errors.is_some() {
+        return Err(exception!(
+            ParameterError,
+            "explain decodes to the whole radius, so the Code must have no max_errors"
+        ));
+    }
+    code.get().check_error_count(errors.unwrap_or(0))?;
     let exercise = Exercise::new(frame.code().clone()).with_some(*solver, Exercise::with_solver);
     let exercise = match word {
         Some(_) if message.is_some() || errors.is_some() => {

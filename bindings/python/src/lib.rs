@@ -34,7 +34,7 @@ mod _native {
         reedsolo::{Chunks, reedsolo_polynomial},
         sequence::{Recurrence, recurrence},
         shards::ShardCode,
-        testing::{Case, CaseIterator, Oracle, cases},
+        testing::{CaseIterator, Oracle, cases},
     };
 
     #[pymodule_export]

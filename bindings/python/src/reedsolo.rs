@@ -7,8 +7,8 @@ use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 
 use crate::arguments::{
-    in_range, is_bytes, items_of, memory_of, owned, plain_bytes, push, reserved, symbols_of, to_bytearray,
-    view_of, wrong_type,
+    in_range, is_bytes, items_of, memory_of, owned, plain_bytes, push, reserved, symbols_of, take_erasures,
+    to_bytearray, view_of, wrong_type,
 };
 use crate::errors::{OrRaise, Raise, exception};
 use crate::records::Object;
@@ -256,11 +256,7 @@ impl Chunks {
     ) -> PyResult<Vec<S>> {
         let (mut positions, mut own) = (Vec::new(), Vec::new());
         for (index, word) in words.chunks_mut(self.word_len).enumerate() {
-            let here;
-            (here, erasures) =
-                erasures.split_at(erasures.partition_point(|position| position / self.word_len == index));
-            own.clear();
-            own.extend(here.iter().map(|position| position % self.word_len));
+            take_erasures(&mut erasures, self.word_len, index, &mut own);
             let lost = |problem: &dyn std::fmt::Display| exception!(ReedSolomonError, format!("Could not correct message: in chunk {index}, {problem}"), chunk: index);
             if word.len() <= self.code.parity_len() {
                 return Err(lost(&format_args!("{} symbols are too few to have any message", word.len())));

@@ -3,12 +3,12 @@
 use keyeq::InputError;
 use keyeq::frame::{FrameDecoder, FrameError, FrameReport};
 use numpy::prelude::*;
-use numpy::{Element, PyArray1, PyArray2, PyReadwriteArray2, PyUntypedArray};
-use pyo3::exceptions::{PyTypeError, PyValueError};
+use numpy::{Element, PyArray1, PyArray2, PyUntypedArray};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyEllipsis, PySlice};
 
-use crate::arguments::{push, reserved, wrong_type};
+use crate::arguments::{filled, push, reserved, take_erasures, wrong_type};
 use crate::code::Code;
 use crate::errors::{OrRaise, exception};
 use crate::records::Object;
@@ -20,6 +20,8 @@ struct Rows<'py> {
     count: usize,
     len: usize,
     are_bytes: bool,
+    /// Whether the caller said if they are.
+    is_said: bool,
 }
 
 impl<'py> Rows<'py> {
@@ -33,7 +35,39 @@ impl<'py> Rows<'py> {
                 format!("{what} must be a 2-D array of integers, not a {dimensions}-D array of {dtype}");
             return Err(PyTypeError::new_err(message));
         };
-        Ok(Self { are_bytes: kind == b'u' && array.dtype().itemsize() == 1, array, count, len })
+        Ok(Self {
+            are_bytes: kind == b'u' && array.dtype().itemsize() == 1,
+            is_said: false,
+            array,
+            count,
+            len,
+        })
+    }
+
+    /// Likewise, for rows that are `symbols` or bytes. If that is not said, uint8 are bytes.
+    fn of_code(what: &str, object: &Object<'py>, symbols: Option<bool>) -> PyResult<Self> {
+        let rows = Self::of(what, object)?;
+        if symbols == Some(false) && !rows.are_bytes {
+            return Err(PyTypeError::new_err(format!(
+                "rows of bytes must be uint8, not {}",
+                rows.array.dtype()
+            )));
+        }
+        Ok(Self { are_bytes: rows.are_bytes && symbols != Some(true), is_said: symbols.is_some(), ..rows })
+    }
+
+    /// Bits that have a byte each are a BCH codeword as bytes too, since c(x⁸) = c(x)⁸: one with the wrong message.
+    fn bytes(&self, code: &Code, fresh: bool) -> PyResult<Bound<'py, PyArray2<u8>>> {
+        let array = self.packed::<u8>(fresh)?;
+        if code.frame.code().is_bch() && !self.is_said {
+            let borrowed = array.try_readonly()?;
+            let bytes = borrowed.as_slice()?;
+            if bytes.iter().all(|&byte| byte <= 1) && bytes.contains(&1) {
+                let message = "these uint8 are all 0 or 1: say symbols=True if they are bits, or symbols=False if bytes";
+                return Err(exception!(InputError, message));
+            }
+        }
+        Ok(array)
     }
 
     /// Row after row in memory, as `T`. Unless it must be `fresh`, it may be the caller's own array.
@@ -69,21 +103,22 @@ impl<'py> Rows<'py> {
         if (minimum..=maximum).contains(&self.len) {
             return Ok(());
         }
-        let unit = if self.are_bytes { "bytes, as uint8 is taken for bytes" } else { "symbols" };
+        let unit =
+            if self.are_bytes { "bytes; for uint8 that are symbols, say symbols=True" } else { "symbols" };
         let message =
             format!("a row has {} items, and this code takes {minimum} to {maximum} {unit}", self.len);
         Err(exception!(InputError, message, value: self.len, minimum: minimum, maximum: maximum))
     }
 }
 
-pub fn encode<'py>(code: &Code, messages: &Object<'py>) -> PyResult<Object<'py>> {
-    let (py, rows, frame) = (messages.py(), Rows::of("messages", messages)?, &code.frame);
+pub fn encode<'py>(code: &Code, messages: &Object<'py>, symbols: Option<bool>) -> PyResult<Object<'py>> {
+    let (py, rows, frame) = (messages.py(), Rows::of_code("messages", messages, symbols)?, &code.frame);
     let (full_len, parity_len) = rows.sizes(code)?;
     rows.check_len(1, full_len - parity_len)?;
     let (shape, total) =
         ([rows.count, rows.len + parity_len], rows.count.saturating_mul(rows.len + parity_len));
     if rows.are_bytes {
-        let (messages, mut words) = (rows.packed::<u8>(false)?.try_readonly()?, reserved(total)?);
+        let (messages, mut words) = (rows.bytes(code, false)?.try_readonly()?, reserved(total)?);
         let messages = messages.as_slice()?;
         // Only full blocks go together.
         let run_len = if shape[1] == full_len { messages.len().max(1) } else { rows.len };
@@ -113,30 +148,76 @@ fn dtype_for<'py>(rows: &Rows<'py>, code: &Code) -> PyResult<Object<'py>> {
     Ok(if fits { dtype } else { numpy::dtype::<u32>(py) }.into_any())
 }
 
-/// What became of each row.
+/// What became of each row. At first all are intact, so that such a row costs no store.
 struct Outcomes {
-    ok: Vec<bool>,
+    /// With −1 for a row that failed.
     errors: Vec<i32>,
     margin: Vec<i32>,
     joint: Vec<bool>,
-    fault: Option<InputError>,
+    checks: usize,
 }
 
 impl Outcomes {
-    fn with_room(count: usize) -> PyResult<Self> {
-        let (ok, joint) = (reserved(count)?, reserved(count)?);
-        Ok(Self { ok, errors: reserved(count)?, margin: reserved(count)?, joint, fault: None })
+    fn intact(count: usize, checks: usize) -> PyResult<Self> {
+        Ok(Self {
+            errors: filled(0, count)?,
+            margin: filled(checks as i32, count)?,
+            joint: filled(false, count)?,
+            checks,
+        })
     }
 
     #[inline]
-    fn add(&mut self, outcome: Result<&FrameReport, FrameError>) {
-        let report = outcome.as_ref().ok();
-        self.ok.push(report.is_some());
-        self.errors.push(report.map_or(-1, |report| report.errors() as i32));
-        self.margin.push(report.map_or(-1, |report| report.margin() as i32));
-        self.joint.push(report.is_some_and(|report| report.is_joint()));
-        if let Err(FrameError::Input(error)) = outcome {
-            self.fault.get_or_insert(error);
+    fn set_mended(&mut self, row: usize, errors: usize, margin: usize) {
+        if errors > 0 || margin != self.checks {
+            (self.errors[row], self.margin[row]) = (errors as i32, margin as i32);
+        }
+    }
+
+    fn set_failed(&mut self, row: usize) {
+        (self.errors[row], self.margin[row]) = (-1, -1);
+    }
+
+    fn set(&mut self, row: usize, outcome: Result<&FrameReport, FrameError>) -> Result<(), InputError> {
+        match outcome {
+            Ok(report) => {
+                self.set_mended(row, report.errors(), report.margin());
+                self.joint[row] = report.is_joint();
+            }
+            Err(FrameError::Input(error)) => return Err(error),
+            Err(_) => self.set_failed(row),
+        }
+        Ok(())
+    }
+
+    /// Mends `blocks`, which are rows of `len` bytes.
+    fn of_bytes(
+        &mut self,
+        code: &Code,
+        blocks: &mut [u8],
+        len: usize,
+        erased: &[usize],
+    ) -> Result<(), InputError> {
+        if code.frame.layout()?.block_bytes() != len {
+            let decode = |decoder: &mut FrameDecoder, row, block: &mut [u8], erased: &[usize]| {
+                let mut result = Ok(());
+                decoder.decode_blocks(block, erased, |_, outcome| result = self.set(row, outcome)).and(result)
+            };
+            return each_row(code, blocks, len, erased, decode);
+        }
+        // Full blocks go together, and none can be of a wrong length.
+        match &code.word_decoder {
+            Some(decoder) => decoder.with(|decoder| {
+                decoder.decode_words(blocks, erased, |row, outcome| match outcome {
+                    Ok(report) => self.set_mended(row, report.errors(), report.margin()),
+                    Err(_) => self.set_failed(row),
+                })
+            }),
+            None => code.decoder.with(|decoder| {
+                decoder.decode_blocks(blocks, erased, |row, outcome| {
+                    self.set(row, outcome).unwrap_or_else(|_| self.set_failed(row))
+                })
+            }),
         }
     }
 }
@@ -145,34 +226,33 @@ pub fn decode<'py>(
     code: &Code,
     words: &Object<'py>,
     erasures: Option<&Object<'py>>,
+    symbols: Option<bool>,
     in_place: bool,
 ) -> PyResult<Object<'py>> {
-    let (py, rows) = (words.py(), Rows::of("words", words)?);
+    let (py, rows) = (words.py(), Rows::of_code("words", words, symbols)?);
     if in_place {
         check_writable(words, &rows, code)?;
     }
     let (full_len, parity_len) = rows.sizes(code)?;
     rows.check_len(parity_len + 1, if rows.are_bytes { full_len } else { code.max_word_len() })?;
-    let (mut outcomes, erased) = (Outcomes::with_room(rows.count)?, erased_offsets(erasures, &rows)?);
+    let (mut outcomes, erased) =
+        (Outcomes::intact(rows.count, code.frame.syndrome_count())?, erased_offsets(erasures, &rows)?);
 
+    let len = rows.len;
     let mended = if rows.are_bytes {
-        let array = rows.packed::<u8>(!in_place)?;
-        // Only full blocks go together.
-        let run_len = if rows.len == full_len { array.len().max(1) } else { rows.len };
-        each_run(code, array.try_readwrite()?, run_len, &erased, |decoder, run, erased| {
-            decoder.decode_blocks(run, erased, |_, outcome| outcomes.add(outcome))
-        })?;
+        let array = rows.bytes(code, !in_place)?;
+        lend(&array, |blocks| outcomes.of_bytes(code, blocks, len, &erased))?;
         array.into_any()
     } else {
         let array = rows.symbols()?;
-        each_run(code, array.try_readwrite()?, rows.len, &erased, |decoder, word, erased| {
-            outcomes.add(decoder.decode(word, erased));
-            outcomes.fault.take().map_or(Ok(()), Err)
+        lend(&array, |words| {
+            each_row(code, words, len, &erased, |decoder, row, word, erased| {
+                outcomes.set(row, decoder.decode(word, erased))
+            })
         })?;
         array.call_method1("astype", (dtype_for(&rows, code)?,))?
     };
-    let Outcomes { ok, errors, margin, joint, fault } = outcomes;
-    fault.map_or(Ok(()), Err).or_raise()?;
+    let Outcomes { errors, margin, joint, .. } = outcomes;
     if in_place && !mended.is(&rows.array) {
         rows.array.set_item(PyEllipsis::get(py), &mended)?;
     }
@@ -184,7 +264,7 @@ pub fn decode<'py>(
         Batch {
             messages: mended.get_item((PySlice::full(py), message_part))?,
             words: &mended,
-            ok: PyArray1::from_vec(py, ok),
+            ok: PyArray1::from_iter(py, errors.iter().map(|&count| count >= 0)),
             errors: PyArray1::from_vec(py, errors),
             margin: PyArray1::from_vec(py, margin),
             joint: PyArray1::from_vec(py, joint),
@@ -222,16 +302,12 @@ fn check_writable(words: &Object<'_>, rows: &Rows<'_>, code: &Code) -> PyResult<
 /// Where the mask is true, counted row after row.
 fn erased_offsets(erasures: Option<&Object<'_>>, rows: &Rows<'_>) -> PyResult<Vec<usize>> {
     let (Some(erasures), mut offsets) = (erasures, Vec::new()) else { return Ok(Vec::new()) };
-    let mask = Rows::of("erasures", erasures)?;
-    if mask.array.dtype().kind() != b'b' {
-        return Err(PyTypeError::new_err(format!(
-            "erasures must be an array of bool, not of {}",
-            mask.array.dtype()
-        )));
+    let mask =
+        erasures.py().import("numpy")?.call_method1("asarray", (erasures,))?.cast_into::<PyUntypedArray>()?;
+    if mask.dtype().kind() != b'b' || mask.shape() != rows.array.shape() {
+        return Err(PyTypeError::new_err("erasures must be an array of bool with the shape of the words"));
     }
-    if mask.array.shape() != rows.array.shape() {
-        return Err(PyValueError::new_err("erasures must have the shape of the words"));
-    }
+    let mask = Rows::of("erasures", &mask)?;
     for (offset, &is_erased) in mask.packed::<u8>(false)?.try_readonly()?.as_slice()?.iter().enumerate() {
         if is_erased != 0 {
             push(&mut offsets, offset)?;
@@ -240,27 +316,29 @@ fn erased_offsets(erasures: Option<&Object<'_>>, rows: &Rows<'_>) -> PyResult<Ve
     Ok(offsets)
 }
 
-/// Gives `decode` each run of `run_len` items, with the `erased` offsets that are in it.
-fn each_run<T: Element + Send>(
-    code: &Code,
-    mut array: PyReadwriteArray2<'_, T>,
-    run_len: usize,
-    mut erased: &[usize],
-    mut decode: impl FnMut(&mut FrameDecoder, &mut [T], &[usize]) -> Result<(), InputError> + Send,
+/// Gives `work` the array's own memory.
+fn lend<T: Element + Send>(
+    array: &Bound<'_, PyArray2<T>>,
+    work: impl FnOnce(&mut [T]) -> Result<(), InputError> + Send,
 ) -> PyResult<()> {
-    let (py, mut own) = (array.py(), Vec::new());
-    let items = array.as_slice_mut()?;
-    detach_if_bulk(py, items.len(), || {
-        code.decoder.with(|decoder| {
-            for (run, start) in items.chunks_mut(run_len).zip((0..).step_by(run_len)) {
-                let here;
-                (here, erased) = erased.split_at(erased.partition_point(|&offset| offset < start + run_len));
-                own.clear();
-                own.extend(here.iter().map(|offset| offset - start));
-                decode(decoder, run, &own)?;
-            }
-            Ok::<_, InputError>(())
+    let mut borrowed = array.try_readwrite()?;
+    let items = borrowed.as_slice_mut()?;
+    detach_if_bulk(array.py(), items.len(), || work(items)).or_raise()
+}
+
+/// Gives `decode` each row of `len` items, with its number, and the `erased` offsets that are in it.
+fn each_row<T>(
+    code: &Code,
+    items: &mut [T],
+    len: usize,
+    mut erased: &[usize],
+    mut decode: impl FnMut(&mut FrameDecoder, usize, &mut [T], &[usize]) -> Result<(), InputError>,
+) -> Result<(), InputError> {
+    let mut own = Vec::new();
+    code.decoder.with(|decoder| {
+        items.chunks_mut(len).enumerate().try_for_each(|(number, row)| {
+            take_erasures(&mut erased, len, number, &mut own);
+            decode(decoder, number, row, &own)
         })
     })
-    .or_raise()
 }

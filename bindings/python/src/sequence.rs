@@ -62,7 +62,8 @@ impl Recurrence {
         )
     }
 
-    /// The term at `index`, counted from 0, in logarithmic time.
+    /// The term at `index`, from 0 to 2**64 − 1, without those between. With no modulus, one that might have
+    /// millions of digits raises InputError.
     fn term<'py>(&self, py: Python<'py>, index: u64) -> PyResult<Object<'py>> {
         match &self.0 {
             Kind::Exact(own) => to_python(py, &own.term(py, index)?),
@@ -105,6 +106,10 @@ pub fn recurrence(terms: &Object<'_>, modulus: Option<u64>, solver: Option<&str>
 fn rational_of(term: &Object<'_>) -> PyResult<Rational> {
     if let Some(small) = term.cast::<PyInt>().ok().and_then(|whole| whole.extract::<i64>().ok()) {
         return Ok(small.into());
+    }
+    // numpy's bits have no numerator.
+    if let Ok(bit) = term.extract::<bool>() {
+        return Ok(i64::from(bit).into());
     }
     let part = |name: &str| {
         let whole = term.getattr(name).map_err(|_| wrong_type("a term", "an int or a Fraction", term))?;

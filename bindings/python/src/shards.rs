@@ -6,7 +6,7 @@ use keyeq::shards::{self, ShardFormat};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyTuple};
 
-use crate::arguments::{WithSome, bytes_of, ordered_items_of, owned, reserved, solver_of, to_bytes};
+use crate::arguments::{WithSome, bytes_of, filled, ordered_items_of, owned, solver_of, to_bytes};
 use crate::errors::{OrRaise, exception};
 use crate::records::{Object, ranges};
 use crate::threads::detach_if_bulk;
@@ -41,12 +41,6 @@ fn borrowed<'a>(shards: &'a [Object<'_>]) -> PyResult<Vec<Cow<'a, [u8]>>> {
     shards.iter().map(|shard| bytes_of("a shard", shard, ADVICE)).collect()
 }
 
-fn zeros(len: usize) -> PyResult<Vec<u8>> {
-    let mut shard = reserved(len)?;
-    shard.resize(len, 0);
-    Ok(shard)
-}
-
 fn to_list<'py>(py: Python<'py>, shards: &[impl AsRef<[u8]>]) -> PyResult<Vec<Bound<'py, PyBytes>>> {
     shards.iter().map(|shard| to_bytes(py, shard.as_ref())).collect()
 }
@@ -65,8 +59,10 @@ impl Stripe {
         let given = list_of(shards)?.iter().map(copy).collect::<PyResult<Vec<_>>>()?;
         let len = given.iter().flatten().next().map_or(0, Vec::len);
         let missing = (0..given.len()).filter(|&index| given[index].is_none()).collect();
-        let shards =
-            given.into_iter().map(|shard| shard.map_or_else(|| zeros(len), Ok)).collect::<PyResult<_>>()?;
+        let shards = given
+            .into_iter()
+            .map(|shard| shard.map_or_else(|| filled(0, len), Ok))
+            .collect::<PyResult<_>>()?;
         Ok(Self { shards, missing })
     }
 
@@ -127,7 +123,7 @@ impl ShardCode {
         let (py, items) = (shards.py(), list_of(shards)?);
         let data = borrowed(&items)?;
         let len = data.first().map_or(0, |shard| shard.len());
-        let mut parity = (0..self.parity()).map(|_| zeros(len)).collect::<PyResult<Vec<_>>>()?;
+        let mut parity = (0..self.parity()).map(|_| filled(0, len)).collect::<PyResult<Vec<_>>>()?;
         detach_if_bulk(py, len * self.code.shard_count(), || self.code.encode_split(&data, &mut parity))
             .or_raise()?;
         to_list(py, &parity)
@@ -166,7 +162,9 @@ impl ShardCode {
     }
 
     fn __repr__(&self) -> String {
-        format!("keyeq.ShardCode({}, {}, '{}')", self.data(), self.parity(), self.format())
+        let solver = self.solver.map(|solver| format!(", solver='{solver}'")).unwrap_or_default();
+        let joint = if self.joint { "" } else { ", joint=False" };
+        format!("keyeq.ShardCode({}, {}, '{}'{solver}{joint})", self.data(), self.parity(), self.format())
     }
 
     fn __getnewargs_ex__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {

@@ -2,48 +2,17 @@
 
 use std::ops::Range;
 
-use keyeq::faults::{self, Reply};
+use keyeq::faults::{self, Case, Reply};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
-use crate::arguments::{erasures_of, symbols_of};
+use crate::arguments::{erasures_of, symbols_of, wrong_type};
 use crate::code::Code;
 use crate::errors::OrRaise;
 use crate::records::{Object, variant_name};
 
-/// A word for a decoder. The right answer is the Oracle's, and need not be `sent`.
-#[pyclass(frozen, module = "keyeq")]
-pub struct Case(faults::Case);
-
-#[pymethods]
-impl Case {
-    /// What it was built to reach, such as "boundary" or "zero_discrepancy".
-    #[getter]
-    fn aim(&self) -> String {
-        variant_name(self.0.aim)
-    }
-
-    /// A codeword, as symbols.
-    #[getter]
-    fn sent(&self) -> &[u32] {
-        &self.0.sent
-    }
-
-    /// That codeword, damaged.
-    #[getter]
-    fn received(&self) -> &[u32] {
-        &self.0.received
-    }
-
-    /// The positions that the decoder is told are unreliable, ascending.
-    #[getter]
-    fn erasures(&self) -> &[usize] {
-        &self.0.erasures
-    }
-
-    fn __repr__(&self) -> String {
-        format!("<keyeq.Case {}: received={:?}, erasures={:?}>", self.aim(), self.0.received, self.0.erasures)
-    }
+fn to_python<'py>(py: Python<'py>, aim: &str, case: &Case) -> PyResult<Object<'py>> {
+    record!(py, Case { aim: aim, sent: &case.sent, received: &case.received, erasures: &case.erasures })
 }
 
 /// What cases() returns.
@@ -59,8 +28,9 @@ impl CaseIterator {
         this
     }
 
-    fn __next__(&mut self) -> Option<Case> {
-        self.numbers.next().map(|number| Case(self.cases.case(number)))
+    fn __next__<'py>(&mut self, py: Python<'py>) -> PyResult<Option<Object<'py>>> {
+        let case = self.numbers.next().map(|number| self.cases.case(number));
+        case.map(|case| to_python(py, &variant_name(case.aim), &case)).transpose()
     }
 }
 
@@ -81,10 +51,27 @@ pub fn cases(
 }
 
 /// A slow, exact decoder of `code`, which shares nothing with the fast one. Its time is cubic in the number of checks.
+///
+/// It goes by the radius alone, whatever `max_errors` and `joint` the Code has.
 #[pyclass(frozen, module = "keyeq")]
 pub struct Oracle {
     oracle: faults::Oracle,
     max_len: usize,
+    /// The library lets no one else make a case, so this one's fields are replaced.
+    blank: Case,
+}
+
+impl Oracle {
+    fn case_of(&self, object: &Object<'_>) -> PyResult<Case> {
+        let field = |name| object.getattr(name).map_err(|_| wrong_type("case", "a Case", object));
+        let mut case = self.blank.clone();
+        case.sent = symbols_of("sent", &field("sent")?, self.max_len)?;
+        case.received = symbols_of("received", &field("received")?, self.max_len)?;
+        case.erasures = erasures_of(Some(&field("erasures")?), case.received.len())?;
+        case.erasures.sort_unstable();
+        case.erasures.dedup();
+        Ok(case)
+    }
 }
 
 #[pymethods]
@@ -92,7 +79,12 @@ impl Oracle {
     #[new]
     fn new(code: &Object<'_>) -> PyResult<Self> {
         let code = Code::named(code)?;
-        Ok(Self { oracle: faults::Oracle::of_frame(&code.get().frame), max_len: code.get().max_word_len() })
+        let (frame, max_len) = (&code.get().frame, code.get().max_word_len());
+        Ok(Self {
+            oracle: faults::Oracle::of_frame(frame),
+            max_len,
+            blank: faults::Cases::of_frame(frame, 0).case(0),
+        })
     }
 
     /// The codeword within the radius of `received`, or None if there is none.
@@ -106,8 +98,8 @@ impl Oracle {
     /// The verdict on a decoder's `reply`: the whole corrected word, or None if it gave up.
     ///
     /// It is "right", "missed", "wrong_codeword", "not_a_codeword", "beyond_radius" or "malformed".
-    fn judge(&self, case: &Case, reply: &Object<'_>) -> PyResult<String> {
-        let py = reply.py();
+    fn judge(&self, case: &Object<'_>, reply: &Object<'_>) -> PyResult<String> {
+        let (py, case) = (reply.py(), self.case_of(case)?);
         let reply = match (!reply.is_none()).then(|| symbols_of("the reply", reply, self.max_len)) {
             None => Reply::Uncorrectable,
             Some(Ok(word)) => Reply::Word(word),
@@ -118,16 +110,17 @@ impl Oracle {
             }
             Some(Err(error)) => return Err(error),
         };
-        py.detach(|| self.oracle.judge(&case.0, &reply)).map(variant_name).or_raise()
+        py.detach(|| self.oracle.judge(&case, &reply)).map(variant_name).or_raise()
     }
 
     /// A simpler case for which `still_fails(case)` is true, as it is for this one.
-    fn shrink(&self, case: &Case, still_fails: &Object<'_>) -> PyResult<Case> {
+    fn shrink<'py>(&self, case: &Object<'py>, still_fails: &Object<'py>) -> PyResult<Object<'py>> {
+        let (py, own, aim) = (case.py(), self.case_of(case)?, case.getattr("aim")?.extract::<String>()?);
         let mut raised = None;
-        let simpler = faults::shrink(&self.oracle, case.0.clone(), |case| {
-            let ask = || still_fails.call1((Case(case.clone()),))?.is_truthy();
+        let simpler = faults::shrink(&self.oracle, own, |case| {
+            let ask = || still_fails.call1((to_python(py, &aim, case)?,))?.is_truthy();
             raised.is_none() && ask().map_err(|error| raised = Some(error)).unwrap_or(false)
         });
-        raised.map_or(Ok(Case(simpler)), Err)
+        raised.map_or_else(|| to_python(py, &aim, &simpler), Err)
     }
 }

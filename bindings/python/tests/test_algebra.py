@@ -73,6 +73,7 @@ def test_a_faulty_decoder_is_caught_and_its_case_shrunk():
         return oracle.judge(case, reply_of(timid, case)) == "missed"
 
     case = next(filter(fails, keyeq.cases("rs:20,10", erasures=False)))
+    assert eval(repr(case), vars(keyeq)) == case
     assert sorted(oracle.shrink(case, fails).received) == [0] * 17 + [1] * 3
     replies = [case.received, [0] * 20, [1], "text", [-1] * 20]
     assert [oracle.judge(case, reply) for reply in replies] == ["not_a_codeword", "wrong_codeword"] + [

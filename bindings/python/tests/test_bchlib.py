@@ -120,6 +120,9 @@ def test_correct_harms_no_buffer():
     for buffer in [array.array("i", spread[:8]), np.frombuffer(spread[:8], np.uint16).reshape(2, 2)]:
         bch.correct(buffer, ecc)
         assert buffer.tobytes() == bytes(8)
+    page = spread[:8] + ecc
+    bch.correct(page)
+    assert page == bytes(15)
     with pytest.raises(keyeq.ReadOnlyError):
         bch.correct(bytes(8))
     with pytest.raises(ValueError):

@@ -64,7 +64,7 @@ def test_a_report_counts_erasures_apart():
     code = keyeq.Code("rs:20,10")
     word = bytearray(code.encode(b"0123456789abc"))
     word[1] = word[21] = word[22] = 0
-    decoded = code.decode(word, erasures={21, 30})
+    decoded = pickle.loads(pickle.dumps(code.decode(word, erasures={21, 30})))
     assert (decoded.message, decoded.errors, decoded.erasures, decoded.margin) == (b"0123456789abc", 2, 2, 6)
     assert decoded.corrections[1] == keyeq.Correction(position=21, old=0, new=ord("b"), erased=True)
     assert word[1] == 0 and code.decode(b"").message == b""
@@ -105,6 +105,7 @@ def test_the_options_hold_and_survive_a_pickle():
     assert {detector} == {eval(repr(detector))} and detector != keyeq.Code("rs:7,3")
     with pytest.raises(keyeq.UncorrectableError):
         detector.decode(b"\1" + bytes(6))
+    assert detector.decode_rows(np.tri(2, 7, -1, np.uint8)).ok.tolist() == [True, False]
 
 
 def test_every_preset_encodes_and_decodes_symbols():
@@ -184,6 +185,18 @@ def test_rows_are_mended_in_place_whatever_their_strides():
         with pytest.raises(keyeq.InputError):
             code.decode_rows(np.full((2, 20), outside))
     assert code.encode_rows(np.ones((1, 10), np.int8)).tolist() == [code.encode_symbols([1] * 10)]
+
+
+def test_bits_are_not_taken_for_bytes_nor_a_mask_for_positions():
+    code, bits = keyeq.Code("bch:m=13,t=8,k=4096"), np.eye(2, 64, dtype=np.uint8)
+    words = code.encode_rows(bits, symbols=True)
+    assert (code.decode_rows(words, symbols=True).messages == bits).all()
+    assert code.encode_rows(bits, symbols=False).shape == (2, 64 + 13)
+    for call, rows in [(code.encode_rows, bits), (code.decode_rows, words)]:
+        with pytest.raises(keyeq.InputError, match="symbols=True"):
+            call(rows)
+    with pytest.raises(keyeq.InputError, match="mask"):
+        code.decode(bytes(20), np.zeros(20, np.uint8))
 
 
 def test_threads_share_a_code():

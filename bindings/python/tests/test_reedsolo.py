@@ -153,6 +153,7 @@ def test_it_fails_as_reedsolo_fails(call):
         "RSCodec(4, c_exp=4).decode([200, 0, 0, 0, 0], erase_pos=[0])",
         "RSCodec(4, c_exp=9).encode('héllo')",
         "RSCodec(4, c_exp=9).encode(b'hello')",
+        "[setattr(c, 'nsize', 20) or c.encode(b'abc' * 9) for c in [RSCodec(4)]]",
         "list(RSCodec().chunk(b'abcde', 2))",
         "[RSCodec(n).maxerrata(e, f, True) for n in (9, 10) for e in (None, -1, 0, 4) for f in (None, 0, 9)]",
     ],

@@ -37,11 +37,14 @@ def test_a_file_is_mended_or_left_alone(kind, file, tmp_path):
     report = guarded.verify()
     (own,) = [own for own in report.files if own.path == file]
     assert not report and (report.condition, report.parity_condition) == ("repairable", "intact")
+    assert report.verified and 0 < report.margin_used < 1
     assert any(5000 in span and 7999 in span for span in own.damaged)
 
     assert guarded.repair(output=tmp_path / "out") and file.read_bytes() == damaged
     copy = tmp_path / ("out/folder/file" if kind is keyeq.RecoverySet else "out")
     assert copy.read_bytes() == DATA
+    with pytest.raises(keyeq.FileError if kind is keyeq.RecoverySet else FileExistsError):
+        guarded.repair(output=tmp_path / "out")
     (own,) = [own for own in guarded.repair().files if own.path == file]
     assert (own.condition, file.read_bytes(), own.backup.read_bytes()) == ("repaired", DATA, damaged)
     # A repair would find these copies.
@@ -63,6 +66,8 @@ def test_a_refusal_names_its_cause(file):
         keyeq.Sidecar(file).verify()
     with pytest.raises(keyeq.ParameterError):
         keyeq.Sidecar(file).protect(redundancy=float("nan"))
+    with pytest.raises(keyeq.ParameterError):
+        keyeq.Par2(file).protect(file, slice_size=3)
     sidecar = guard(keyeq.Sidecar, file)
     file.write_bytes(b"edited")
     with pytest.raises(keyeq.FileError, match="does not match"):
@@ -110,7 +115,12 @@ def test_shard_files_are_split_mended_and_joined(file, tmp_path):
         paths[1].unlink()
         assert [own.missing for own in files.verify().files] == [False, True] + [False] * 5
         assert files.repair().condition == "repaired" and files.verify()
-    keyeq.ShardFiles(folder).join(tmp_path / "joined")
+    (tmp_path / "joined").write_bytes(b"precious")
+    with pytest.raises(FileExistsError):
+        keyeq.ShardFiles(folder).join(tmp_path / "joined")
+    list(map(Path.unlink, paths[:3]))
+    assert not files.verify().verified and keyeq.ShardFiles(folder).repair().verified
+    keyeq.ShardFiles(folder).join(tmp_path / "joined", force=True)
     assert (tmp_path / "joined").read_bytes() == DATA
     list(map(Path.unlink, paths[:4]))
     with pytest.raises(keyeq.UnrepairableError):

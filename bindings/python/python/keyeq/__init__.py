@@ -24,7 +24,6 @@ from keyeq._errors import (
     UnrepairableError,
 )
 from keyeq._native import (
-    Case,
     Code,
     Decoded,
     Oracle,
@@ -41,7 +40,17 @@ from keyeq._native import (
     presets,
     recurrence,
 )
-from keyeq._records import Batch, Correction, FileReport, Finding, Lesson, Preset, RepairedShards, Report
+from keyeq._records import (
+    Batch,
+    Case,
+    Correction,
+    FileReport,
+    Finding,
+    Lesson,
+    Preset,
+    RepairedShards,
+    Report,
+)
 
 __all__ = [
     "Batch",

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
     from keyeq._native import Code
 
-Condition = Literal["intact", "repairable", "repaired", "unrepairable", "unrelated"]
+    _Condition = Literal["intact", "repairable", "repaired", "unrepairable", "unrelated"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +27,7 @@ class Preset:
 
 @dataclass(frozen=True, kw_only=True)
 class Correction:
-    """One symbol that was changed. If it was `erased`, the caller had marked it."""
+    """One symbol that was changed. If `erased`, it had been marked, or was outside the alphabet."""
 
     position: int
     old: int
@@ -79,7 +79,7 @@ class FileReport:
     """
 
     path: Path
-    condition: Condition
+    condition: _Condition
     missing: bool
     damaged: list[range]
     unreadable: list[range]
@@ -95,12 +95,17 @@ class Report:
 
     `condition` is that of the `files` and their parity together. `parity_condition` is that of the sidecar,
     the set file, the .par2 files or the manifests. `joint` is as in RepairedShards.
+
+    It is `verified` if a hash confirms it; or for bare shards, a check that was left over. `margin_used` is
+    the share of its parity that the worst-hit codeword needs, from 0 to 1; for shard files it is None.
     """
 
-    condition: Condition
-    parity_condition: Condition
+    condition: _Condition
+    parity_condition: _Condition
     files: list[FileReport] = field(repr=False)
     joint: bool
+    verified: bool
+    margin_used: float | None
 
     def __bool__(self) -> bool:
         return self.condition in ("intact", "repaired")
@@ -128,6 +133,20 @@ class Finding:
     held_out: int
     held_out_fitting: int
     log10_chance: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case:
+    """A word for a decoder: the codeword `sent`, as it is `received`, with `erasures` marked.
+
+    The right answer is the Oracle's, and need not be `sent`. `aim` is what the case was built to reach, such
+    as "boundary" or "zero_discrepancy".
+    """
+
+    aim: str
+    sent: list[int]
+    received: list[int]
+    erasures: list[int]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -23,9 +23,10 @@ from keyeq._errors import ParameterError, ReedSolomonError
 from keyeq._native import Chunks, reedsolo_polynomial
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
     from typing_extensions import Buffer
 
-    _Data: TypeAlias = Buffer | Sequence[int] | str
+    _Data: TypeAlias = Buffer | NDArray[Any] | Sequence[int] | str
 
 __all__ = ["RSCodec", "ReedSolomonError"]
 
@@ -40,7 +41,7 @@ class RSCodec:
     """Adds `nsym` symbols of parity to each chunk, which then has up to `nsize`.
 
     The field has `c_exp` bits and the polynomial `prim`; if `nsize` needs more than 8, both are chosen. The
-    roots are the powers of `generator` from `fcr` on. Unless `single_gen`, encode() takes any `nsym`.
+    roots are the powers of `generator` from `fcr` on. Unless `single_gen`, encode() takes another `nsym`.
     """
 
     def __init__(
@@ -174,6 +175,12 @@ class RSCodec:
 
     def _as_symbols(self, values: list[int]) -> _Symbols:
         return bytearray(values) if self.c_exp <= 8 else array("i", values)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        super().__setattr__(name, value)
+        # reedsolo reads its options at each call.
+        if name in ("nsym", "nsize", "fcr"):
+            self._by_nsym = {}
 
     def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "_by_nsym": {}}
