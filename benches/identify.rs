@@ -13,6 +13,8 @@ use rayon::prelude::*;
 
 /// The search was tuned on draws from seeds below this, so the rates are of others.
 const FIRST_SEED: u64 = 9000;
+/// Likewise for the guards against false finds.
+const FIRST_NO_CODE: u64 = 10_000;
 /// One input in so many that are no code is given as a stream, which takes the whole budget.
 const STREAM_ODDS: u64 = 1001;
 
@@ -57,7 +59,10 @@ fn main() {
             .inspect(|finding| eprintln!("seed {seed}: {}, {:?}", finding.code(), finding.evidence()))
             .is_ok()
     };
-    let false_finds = (0..no_code_count).into_par_iter().filter(|&seed| is_false_find(seed)).count();
+    let false_finds = (FIRST_NO_CODE..FIRST_NO_CODE + no_code_count)
+        .into_par_iter()
+        .filter(|&seed| is_false_find(seed))
+        .count();
     println!("\n{false_finds} false finds in {no_code_count} inputs that are no code");
 }
 

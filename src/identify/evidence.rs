@@ -123,37 +123,53 @@ pub(super) fn weigh(frame: &Frame, blocks: &Blocks) -> Weight {
     weight
 }
 
-/// For each word of a frame, −log2 of how often two symbols of its parity are the same: in one place of two blocks, or in
-/// one block. That is all the bits of a symbol, unless they are the same more often than chance allows.
+/// For each word of a frame, −log2 of how often two symbols of its parity are the same: in one place of two blocks, in
+/// one block, or in any. That is all the bits of a symbol, unless they are the same more often than chance allows. In
+/// a counter it is the steps from symbol to symbol that are the same.
 fn bits_in_a_check(frame: &Frame, blocks: &Blocks) -> Vec<f64> {
-    let size = f64::from(frame.code().alphabet_size());
-    let of_word = |number: usize| {
-        let parity_of = |block: &Vec<u32>| {
+    let size = frame.code().alphabet_size();
+    let parities = |number: usize, value: &dyn Fn(&[u32], usize) -> u32| {
+        let of_block = |block: &Vec<u32>| {
             let shape = frame.shape_of_frame(block.len()).ok()?;
             let positions =
                 (shape.parity_start()..shape.word_len()).filter_map(|index| shape.position(number, index));
-            Some(Vec::from_iter(positions.take(MAX_COMPARED).map(|position| block[position])))
+            Some(Vec::from_iter(positions.take(MAX_COMPARED).map(|position| value(block, position))))
         };
+        Vec::from_iter(blocks.symbols.iter().filter_map(of_block))
+    };
+    let symbol = |block: &[u32], position: usize| block[position];
+    let step = |block: &[u32], position: usize| {
+        block[position].wrapping_sub(block[position.saturating_sub(1)]) % size
+    };
+    let rate_in_all = |value: &dyn Fn(&[u32], usize) -> u32| {
+        let all = (0..frame.word_count()).flat_map(|number| parities(number, value)).flatten();
+        collision_rate(&[all.collect()], size)
+    };
+    // A page's steps may well be erased, or all zeros.
+    let in_all = if frame.is_page() { 0.0 } else { rate_in_all(&symbol).max(rate_in_all(&step)) };
+    let of_word = |number: usize| {
+        let mut rows = parities(number, &symbol);
         // Erased steps are no evidence, for or against.
-        let is_written = |parity: &Vec<u32>| {
+        rows.retain(|parity| {
             !frame.is_page() || 8 * parity.iter().filter(|&&bit| bit == 0).count() > parity.len()
-        };
-        let rows = Vec::from_iter(blocks.symbols.iter().filter_map(parity_of).filter(is_written));
+        });
         let column = |index: usize| Vec::from_iter(rows.iter().map(|row| row[index]));
         let columns = Vec::from_iter((0..rows.first().map_or(0, Vec::len)).map(column));
-        let rates = [&rows, &columns].map(|groups| {
-            let (mut pairs, mut equal) = (0.0, 0.0);
-            for group in groups {
-                pairs += (group.len() * (group.len() - 1) / 2) as f64;
-                equal += (0..group.len())
-                    .map(|at| group[..at].iter().filter(|&&other| other == group[at]).count())
-                    .sum::<usize>() as f64;
-            }
-            (equal - 2.0 - 3.0 * (pairs / size).sqrt()) / pairs.max(1.0)
-        });
-        -rates[0].max(rates[1]).max(1.0 / size).log2()
+        -collision_rate(&rows, size).max(collision_rate(&columns, size)).max(in_all).log2()
     };
     (0..frame.word_count()).map(of_word).collect()
+}
+
+/// How often two symbols of one group are the same, less what chance could add; and at least 1/`size`.
+fn collision_rate(groups: &[Vec<u32>], size: u32) -> f64 {
+    let pairs_among = |count: usize| (count * count.saturating_sub(1) / 2) as f64;
+    let (mut pairs, mut equal, size) = (0.0, 0.0, f64::from(size));
+    for mut group in groups.iter().cloned() {
+        group.sort_unstable();
+        pairs += pairs_among(group.len());
+        equal += group.chunk_by(|a, b| a == b).map(|same| pairs_among(same.len())).sum::<f64>();
+    }
+    ((equal - 2.0 - 3.0 * (pairs / size).sqrt()) / pairs.max(1.0)).max(1.0 / size)
 }
 
 /// log2 of π_e/P_e, plus the ratio that any word has as a failure. `check_bits` stand for log2 of q^r.

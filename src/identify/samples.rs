@@ -87,7 +87,7 @@ impl Samples {
         Self { block_len: Some(len), ..self }
     }
 
-    /// Searches on one thread, for under a minute. The same samples give the same answer, unless that limit is what ends it.
+    /// Searches on one thread, for under a minute. The same samples and CPU give the same answer, unless that limit is what ends it.
     ///
     /// # Errors
     /// If no code fits so well that chance is ruled out.

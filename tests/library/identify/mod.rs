@@ -96,6 +96,11 @@ fn what_is_no_code_is_not_found() {
     assert!(
         Samples::from_words(table).identify().is_err() && Samples::from_words(counter).identify().is_err()
     );
+    // Taken apart into short words, each with a mask of its own, counters have linear relations.
+    for (start, step, len, count) in [(75, 4, 24, 32), (85, 3, 32, 28)] {
+        let symbols = Vec::from_iter((0..len * count).map(|at| (start + step * at as u32) % 256));
+        assert!(Samples::from_words(symbols.chunks(len)).identify().is_err());
+    }
     assert!(Samples::from_words([[1, 2, 7].repeat(5)]).identify().is_err());
     let error = Samples::from_bytes(&[0xff; 5000]).identify().unwrap_err();
     assert!(error.advice[0].contains("constant, erased"));
