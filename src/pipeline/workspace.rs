@@ -45,6 +45,8 @@ impl Settings {
 }
 
 /// Every stage's result. Coefficient buffers are padded, so that vectors load and store whole.
+///
+/// It serves only the code that it was made for: which buffers it has depends on that code's tables.
 #[derive(Debug)]
 pub(crate) struct Workspace<E> {
     /// The leading positions of the code that this word leaves out.

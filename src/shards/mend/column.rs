@@ -197,8 +197,9 @@ impl<W: Element> Pipeline<'_, W> {
             && !self.is_tabled
             && self.grs.len() * residual.len() <= MAX_TABLED_LATE
         {
-            (self.grs, self.is_tabled) =
-                (Cow::Owned(self.code.grs.clone().with_tables(residual.len())), true);
+            self.grs = Cow::Owned(self.code.grs.clone().with_tables(residual.len()));
+            self.space = Workspace::new(&self.grs);
+            self.is_tabled = true;
         }
         self.compute_syndromes(residual);
         self.space.solve_key_equation(&self.grs, self.settings).ok()?;
