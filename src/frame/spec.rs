@@ -158,6 +158,18 @@ impl Frame {
                 "xor needs the {word_len} bytes of a word's parity{or_all}, and has {found}; xor=ff... repeats a pattern"
             )));
         }
+        if given.len() == word_len && self.is_word_as_wide_as_parity() {
+            let is_plainly_bytes = pattern.is_some() || given.iter().all(|&byte| byte == 0xff);
+            let on_parity = self.without_padding(&given);
+            if on_parity != given && !is_plainly_bytes {
+                return Err(spec.problem(format!(
+                    "xor masks only the {} parity bits, from the start of its bytes, and {text} has bits set past them; \
+                     take a mask over the whole word, such as QR's 5412, off each word first",
+                    self.sent_parity_len()
+                )));
+            }
+            given = on_parity;
+        }
 
         let mut bytes = vec![0; self.parity_bytes()];
         if self.is_page() || given.len() == frame_len {
@@ -179,6 +191,20 @@ impl Frame {
             )));
         }
         Ok(Mask { given, bytes, symbols })
+    }
+
+    /// BCH(15,5) and its parity both take two bytes. So a mask of the whole word has the length of a mask of the parity.
+    fn is_word_as_wide_as_parity(&self) -> bool {
+        let has_no_bytes = self.code.is_bch() && !self.swaps_nibbles && self.sent_message_len() < 8;
+        has_no_bytes && self.sent_message_len() + self.sent_parity_len() <= 8 * self.ecc_bytes()
+    }
+
+    /// `mask` with zeros past one word's parity bits.
+    fn without_padding(&self, mask: &[u8]) -> Vec<u8> {
+        let mut bytes = mask.to_vec();
+        let mut bits = Sent::packed(&self.code, &mut bytes);
+        (self.sent_parity_len()..bits.len()).for_each(|position| bits.set(position, 0));
+        bytes
     }
 }
 

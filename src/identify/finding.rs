@@ -91,23 +91,44 @@ pub(super) struct Lead {
     pub t: usize,
 }
 
-/// No code fits the samples so well that chance is ruled out.
+/// What ended a search before it had tried everything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Limit {
+    Budget,
+    Time,
+}
+
+/// No code fits the samples so well that chance is ruled out, or the best one leaves many of them unexplained.
 #[derive(Clone, Debug, Error, PartialEq, Eq)]
-#[error("no code fits the samples")]
+#[error("no code fits the samples{}", unexplained.as_ref().map_or(String::new(), |what| format!(": {what}")))]
 #[non_exhaustive]
 pub struct NotFound {
     /// What was tried, a phrase each.
     pub tried: Vec<String>,
     /// What more would help.
     pub advice: Vec<String>,
+    /// Where a code fits only a part of the samples: which code, and how the rest fail.
+    pub unexplained: Option<String>,
+    /// Whether the time or the budget of work ran out with nothing found, and some codes not yet tried.
+    pub is_cut_short: bool,
 }
 
 impl NotFound {
+    pub(super) fn with_unexplained(self, unexplained: String) -> Self {
+        let advice = [
+            "damage seldom looks so, and that code is likely incomplete: the ecc may be padded or cover other bytes, or \
+             the input may hold a second code",
+            "cut out each word, or the part of the input that fails, and give those",
+            "if those words are known to be destroyed, give that code to decode",
+        ];
+        Self { unexplained: Some(unexplained), advice: advice.map(String::from).into(), ..self }
+    }
+
     pub(super) fn new(
         readings: &[Reading],
         cuts: &[Cut],
         is_blind: bool,
-        is_cut_short: bool,
+        limit: Option<Limit>,
         lead: Option<Lead>,
     ) -> Self {
         let (mut tried, mut advice) = (Vec::new(), Vec::new());
@@ -144,9 +165,14 @@ impl NotFound {
             })
             .map(|lens| format!("the same in NAND pages of {lens} bytes with their spare")),
         );
-        if is_cut_short {
-            tried.push("of all that, the likelier part, until the search's budget was spent".into());
+        if let Some(limit) = limit {
+            let end = match limit {
+                Limit::Budget => "the search's budget was spent",
+                Limit::Time => "the time was up",
+            };
+            tried.push(format!("of all that, the likelier part, until {end}"));
         }
+        let with_advice = |advice| Self { tried, advice, unexplained: None, is_cut_short: limit.is_some() };
 
         if let Some(Lead { polynomial, t }) = lead {
             advice.push(format!(
@@ -156,16 +182,13 @@ impl NotFound {
             ));
         }
         if readings.iter().all(|reading| reading.source.symbols().is_empty()) {
-            return Self {
-                tried,
-                advice: vec![
-                    "give words that vary: these are empty, constant, erased or single symbols".into(),
-                ],
-            };
+            return with_advice(vec![
+                "give words that vary: these are empty, constant, erased or single symbols".into(),
+            ]);
         }
         if cuts.is_empty() {
             let what = "words of 3 to 4,095 symbols of 3 to 12 bits, or BCH words as bits or bytes";
-            return Self { tried, advice: vec![format!("give whole {what}")] };
+            return with_advice(vec![format!("give whole {what}")]);
         }
         let distinct = |cut: &Cut| readings[cut.reading].source.blocks(cut.block_len, 16).len();
         match cuts.first().filter(|_| !is_blind && lead.is_none()).map(distinct) {
@@ -186,6 +209,6 @@ impl NotFound {
         advice.push(
             "give some words with no errors, and undo any scrambling that changes from block to block".into(),
         );
-        Self { tried, advice }
+        with_advice(advice)
     }
 }

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::string::String;
 use std::{format, vec::Vec};
 
+use super::census::Census;
 use super::evidence::{self, Blocks, Weight};
 use super::finding::{Finding, Lead};
 use super::samples::{Reading, searched};
@@ -15,6 +16,9 @@ use crate::Frame;
 const LEAST_BITS: f64 = 20.0;
 /// Enough blocks to search with the most that are ever used.
 const BLOCK_COUNT: usize = 32;
+/// A census takes about so many symbols, in up to so many blocks.
+const CENSUS_LEN: usize = 1 << 18;
+const MAX_CENSUS_BLOCKS: usize = 256;
 const FREE_REFUSALS: i32 = 40;
 
 #[derive(Clone, Copy)]
@@ -35,12 +39,21 @@ pub struct Proposal {
     pub is_reversed: bool,
 }
 
+/// A code that is no accident.
+pub struct Candidate {
+    pub finding: Finding,
+    /// The bits that it explains of all the input.
+    merit: f64,
+    cut: Cut,
+    /// As it was weighed: without a preset's last bit.
+    frame: Frame,
+}
+
 pub struct Judge<'a> {
     pub readings: &'a [Reading],
     pub spent: f64,
     pub lead: Option<Lead>,
-    /// With its merit: the bits that it explains of all the input.
-    pub best: Option<(Finding, f64)>,
+    pub best: Option<Candidate>,
     /// By reading, block length and specification: the bits from the blocks searched with, less the cost.
     known: HashMap<(usize, usize, String, bool), f64>,
     /// Of Reed–Solomon codes, by reading and block length.
@@ -120,16 +133,24 @@ impl<'a> Judge<'a> {
         evidence.bits -= cost;
         if evidence.bits >= LEAST_BITS
             && evidence.is_broad()
-            && self.best.as_ref().is_none_or(|(_, known)| merit > *known)
+            && self.best.as_ref().is_none_or(|known| merit > known.merit)
         {
             let has_last_bit = cut.layout == Layout::Bch(bch::Layout::Bits { has_last_bit: true });
             if let Some(finding) =
-                Finding::new(frame, evidence, reading.format, proposal.is_reversed, has_last_bit)
+                Finding::new(frame.clone(), evidence, reading.format, proposal.is_reversed, has_last_bit)
             {
-                self.best = Some((finding, merit));
+                self.best = Some(Candidate { finding, merit, cut: *cut, frame });
             }
         }
         Some(if evidence.bits > 0.0 { searched_bits - cost } else { evidence.bits })
+    }
+
+    /// Of more blocks than were weighed, so that a share of failures is known closely.
+    pub fn census(&self, candidate: &Candidate) -> Census {
+        let Candidate { finding, cut, frame, .. } = candidate;
+        let count = (CENSUS_LEN / cut.block_len).clamp(BLOCK_COUNT, MAX_CENSUS_BLOCKS);
+        let rows = self.readings[cut.reading].source.blocks(cut.block_len, count);
+        Census::of(frame, rows.into_iter().map(|row| symbols_of(cut, frame, row, finding.is_lowest_first())))
     }
 
     /// After a find, what is seen is more likely the code than a pattern.
@@ -138,7 +159,7 @@ impl<'a> Judge<'a> {
     }
 
     pub fn merit(&self) -> Option<f64> {
-        self.best.as_ref().map(|(_, merit)| *merit)
+        self.best.as_ref().map(|best| best.merit)
     }
 }
 

@@ -15,10 +15,12 @@
 //! | each way to cut it into words is tried by each method, the likely and cheap first | `search` |
 //! | a method proposes codes | `reed_solomon`, `bch` |
 //! | the real decoder weighs each | `judge`, `evidence`, `mask` |
+//! | the best is no find if its failures are not damage | `census` |
 //!
-//! Only the last step decides. The others may guess freely: a guess is charged the bits that it takes to name it.
+//! Only the last two steps decide. The others may guess freely: a guess is charged the bits that it takes to name it.
 
 mod bch;
+mod census;
 mod evidence;
 mod finding;
 mod judge;

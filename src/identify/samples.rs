@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::io::{self, Read, Seek};
+use std::time::Duration;
 use std::{vec, vec::Vec};
 
 use super::stream::Stream;
@@ -11,12 +12,15 @@ use crate::faults::Rng;
 
 /// Of any more words, only the first so many are looked at.
 pub(super) const MAX_WORDS: usize = 1024;
+/// A machine that is much slower than the search's estimates stops here.
+const TIME_LIMIT: Duration = Duration::from_secs(40);
 
 /// Words of an unknown code, or a stream of them. docs/identify.md says what can be found.
 #[derive(Clone, Debug)]
 pub struct Samples {
     pub(super) readings: Vec<Reading>,
     pub(super) block_len: Option<usize>,
+    pub(super) time_limit: Duration,
 }
 
 /// One way to take the input as symbols.
@@ -38,6 +42,10 @@ pub(super) enum Source {
 }
 
 impl Samples {
+    fn new(readings: Vec<Reading>) -> Self {
+        Self { readings, block_len: None, time_limit: TIME_LIMIT }
+    }
+
     /// Each is a word or a frame, in the order sent: symbols, or for BCH bits or bytes. A shorter one is taken for
     /// shortened, and one with a symbol of over 16 bits is left out.
     pub fn from_words(words: impl IntoIterator<Item = impl AsRef<[u32]>>) -> Self {
@@ -46,10 +54,7 @@ impl Samples {
         let source = Source::Rows(
             words.into_iter().take(MAX_WORDS).filter_map(|word| narrow(word.as_ref())).collect(),
         );
-        Self {
-            readings: vec![Reading { source, format: None, degrees: u32::MAX, polynomial: None }],
-            block_len: None,
-        }
+        Self::new(vec![Reading { source, format: None, degrees: u32::MAX, polynomial: None }])
     }
 
     /// Words in any [notation](crate::code::Notation). With no `format`, each is tried.
@@ -57,7 +62,7 @@ impl Samples {
     /// # Errors
     /// If the text is not words of any field that is searched.
     pub fn from_text(text: &str, format: Option<TextFormat>) -> Result<Self, TextError> {
-        Ok(Self { readings: text::readings(text, format)?, block_len: None })
+        text::readings(text, format).map(Self::new)
     }
 
     /// A raw stream or a NAND dump, which starts where a block does.
@@ -70,7 +75,7 @@ impl Samples {
     /// # Errors
     /// If reading or seeking fails.
     pub fn from_file(file: impl Read + Seek) -> io::Result<Self> {
-        Ok(Self { readings: Stream::of_file(file)?.readings(None), block_len: None })
+        Ok(Self::new(Stream::of_file(file)?.readings(None)))
     }
 
     /// Likewise, from the first 8 MiB that are not blank. The rest is left unread, as is anything past 4 GiB.
@@ -78,7 +83,7 @@ impl Samples {
     /// # Errors
     /// If reading fails.
     pub fn from_reader(reader: impl Read) -> io::Result<Self> {
-        Ok(Self { readings: Stream::of_reader(reader)?.readings(None), block_len: None })
+        Ok(Self::new(Stream::of_reader(reader)?.readings(None)))
     }
 
     /// Says that a block, or a page with its spare, has `len` bytes. Words in text are joined, and cut into `len` symbols.
@@ -87,10 +92,17 @@ impl Samples {
         Self { block_len: Some(len), ..self }
     }
 
+    /// Starts no work past `limit`, in place of 40 s. With `Duration::MAX` only the fixed budget of work ends the search, so
+    /// the answer does not depend on the machine's load.
+    #[must_use]
+    pub fn with_time_limit(self, limit: Duration) -> Self {
+        Self { time_limit: limit, ..self }
+    }
+
     /// Searches on one thread, for under a minute. The same samples and CPU give the same answer, unless that limit is what ends it.
     ///
     /// # Errors
-    /// If no code fits so well that chance is ruled out.
+    /// If no code fits so well that chance is ruled out, or the best one fails on words that do not look damaged.
     pub fn identify(&self) -> Result<Finding, NotFound> {
         self.identify_with_progress(&|_| {})
     }

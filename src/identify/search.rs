@@ -10,14 +10,12 @@ use std::collections::BinaryHeap;
 use std::time::{Duration, Instant};
 use std::vec::Vec;
 
-use super::finding::{Finding, NotFound};
+use super::finding::{Finding, Limit, NotFound};
 use super::judge::Judge;
 use super::samples::{Reading, Samples, Source};
 use super::{bch, reed_solomon};
 
 const BUDGET: f64 = 30e9;
-/// A machine that is much slower than the estimates stops here.
-const DEADLINE: Duration = Duration::from_secs(40);
 /// After a find, the search goes on for this and a quarter of what it has spent, in case of a better one.
 const AFTERTHOUGHT: f64 = 30e6;
 
@@ -94,11 +92,8 @@ impl Search<'_> {
             cut.reading == coarse.reading && coarse.block_len.is_multiple_of(cut.block_len) && has_finer_words
         };
         self.judge.forget_refusals();
-        self.reed_solomon.only = self
-            .judge
-            .best
-            .as_ref()
-            .and_then(|(finding, _)| finding.frame().code().field().field_polynomial());
+        self.reed_solomon.only =
+            self.judge.best.as_ref().and_then(|best| best.finding.frame().code().field().field_polynomial());
         for cut in Vec::from_iter(self.cuts.iter().filter(is_finer).copied()) {
             let methods = if matches!(cut.layout, Layout::ReedSolomon(_)) {
                 self.reed_solomon.akin_to(method)
@@ -124,13 +119,13 @@ pub fn run(samples: &Samples, watch: &dyn Fn(f64)) -> Result<Finding, NotFound> 
 
     let mut tasks =
         BinaryHeap::from_iter((0..search.cuts.len()).filter_map(|index| search.next_task(index, None)));
-    let (start, mut end, mut is_cut_short) = (Instant::now(), BUDGET, false);
+    let (start, mut end, mut limit) = (Instant::now(), BUDGET, None);
     while let Some(task @ Reverse((_, index, method))) = tasks.pop() {
         let (cut, merit, work) = (search.cuts[index], search.judge.merit(), search.work_of(task));
-        let is_late = start.elapsed() + Duration::from_nanos(work as u64) > DEADLINE;
+        let is_late = start.elapsed() + Duration::from_nanos(work as u64) > samples.time_limit;
         if search.judge.spent + work > end || is_late {
-            is_cut_short = true;
-            if search.judge.spent > 0.9 * end || start.elapsed() > DEADLINE {
+            limit = limit.max(Some(if is_late { Limit::Time } else { Limit::Budget }));
+            if search.judge.spent > 0.9 * end || start.elapsed() > samples.time_limit {
                 break;
             }
             continue;
@@ -144,9 +139,12 @@ pub fn run(samples: &Samples, watch: &dyn Fn(f64)) -> Result<Finding, NotFound> 
         watch((search.judge.spent / BUDGET).min(1.0));
         tasks.extend(search.next_task(index, Some(task)));
     }
-    match search.judge.best {
-        Some((finding, _)) => Ok(finding),
-        None => Err(NotFound::new(readings, &search.cuts, is_blind, is_cut_short, search.judge.lead)),
+    let not_found = |limit| NotFound::new(readings, &search.cuts, is_blind, limit, search.judge.lead);
+    let Some(best) = &search.judge.best else { return Err(not_found(limit)) };
+    // A code that explains less is not the answer either.
+    match search.judge.census(best).unexplained(best.finding.code()) {
+        Some(unexplained) => Err(not_found(None).with_unexplained(unexplained)),
+        None => Ok(best.finding.clone()),
     }
 }
 

@@ -7,7 +7,7 @@ use super::stream::Stream;
 use crate::Frame;
 use crate::code::{Notation, Part, TextError, TextFormat, WrittenWord};
 use crate::field::{Gf256, default_polynomial};
-use crate::text::algebra;
+use crate::text::{algebra, split_lines};
 
 /// Reading ends once there are so many symbols.
 const MAX_SYMBOLS: usize = 1 << 21;
@@ -116,7 +116,7 @@ impl Readings<'_> {
         let mut reader = Notation::new(&spec.parse::<Frame>().ok()?, format).reader(part);
         let (mut words, mut symbol_count) = (Vec::new(), 0);
         let mut read_all = || {
-            for line in self.text.lines().map(Some).chain([None]) {
+            for line in split_lines(self.text).map(Some).chain([None]) {
                 match line {
                     Some(line) => reader.push_line(line)?,
                     None => reader.finish()?,

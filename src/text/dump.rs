@@ -1,10 +1,12 @@
-//! The output of `hexdump -C` and `xxd`, read back as a stream of bytes.
+//! The output of `hexdump -C`, `xxd` and their like, read back as a stream of bytes.
 
 use alloc::collections::VecDeque;
 use alloc::string::String;
 use alloc::{format, vec::Vec};
 
-use super::trim;
+use super::offsets::{LONG_RUN, SHORT_OFFSET};
+use super::words::strip_radix;
+use super::{TextFormat, trim};
 
 /// The most bytes that one `*` may stand for.
 const MAX_REPEAT: u64 = 1 << 30;
@@ -18,6 +20,8 @@ pub type Byte = Option<u8>;
 /// A line of a dump.
 struct Row<'a> {
     offset: u64,
+    /// Whether the offset has too few digits for hexdump or xxd.
+    is_short: bool,
     groups: Vec<&'a str>,
     /// The column of characters, if it was copied too.
     gutter: Option<&'a str>,
@@ -25,17 +29,21 @@ struct Row<'a> {
 
 impl<'a> Row<'a> {
     fn of(line: &'a str) -> Option<Self> {
-        let line = trim(line);
+        let line = strip_radix(trim(line), "0x").unwrap_or(trim(line));
         let (digits, rest) = line.split_at(line.find(|c: char| !c.is_ascii_hexdigit()).unwrap_or(line.len()));
-        let offset = u64::from_str_radix(digits, 16).ok().filter(|_| digits.len() >= 6)?;
+        let after_colon = rest.strip_prefix(": ").or_else(|| rest.strip_prefix(":\t"));
+        let least_digits = if after_colon.is_some() { 2 } else { SHORT_OFFSET };
+        let offset = u64::from_str_radix(digits, 16).ok().filter(|_| digits.len() >= least_digits)?;
+        let is_short = digits.len() < LONG_RUN;
         let row = |hex: &'a str, gutter| {
             let groups = Vec::from_iter(hex.split_whitespace());
             let is_bytes = |group: &&str| {
                 group.len().is_multiple_of(2) && group.chars().all(|c| c.is_ascii_hexdigit() || c == '?')
             };
-            groups.iter().all(is_bytes).then_some(Self { offset, groups, gutter })
+            groups.iter().all(is_bytes).then_some(Self { offset, is_short, groups, gutter })
         };
-        if let Some(rest) = rest.strip_prefix(": ") {
+        if let Some(rest) = after_colon.or_else(|| rest.strip_prefix("  ").filter(|_| is_short)) {
+            let rest = rest.trim_start();
             // xxd's characters follow two spaces. But its hex may have two as well, and its characters may look like hex.
             let gaps = rest
                 .match_indices("  ")
@@ -112,7 +120,7 @@ pub struct Dump {
 
 impl Dump {
     /// Whether `line` starts a dump. Without the characters, only its first offset tells it from a word in hex.
-    pub fn starts_at(line: &str) -> Result<bool, String> {
+    pub fn starts_at(line: &str, format: TextFormat) -> Result<bool, String> {
         let Some(row) = Row::of(line).filter(|row| !row.groups.is_empty()) else { return Ok(false) };
         let line = trim(line);
         if line.starts_with("0000000 ") && row.groups[0].len() > 2 {
@@ -121,6 +129,14 @@ impl Dump {
             );
         }
         let are_bytes_apart = row.groups.iter().all(|group| group.len() == 2);
+        if row.is_short {
+            // Any program may have printed it, so wider groups may be backwards, and other numbers decimal.
+            let is_set_off = line
+                .split_once([' ', '\t'])
+                .is_some_and(|(offset, rest)| offset.ends_with(':') || rest.starts_with(' '));
+            let is_bytes = are_bytes_apart || row.is_in_order(&row.bytes()) == Some(true);
+            return Ok(format == TextFormat::Hex && row.offset == 0 && is_set_off && is_bytes);
+        }
         let is_xxd = line.trim_start_matches(|c: char| c.is_ascii_hexdigit()).starts_with(':');
         let bytes = row.bytes();
         let matching = |gutter: &str| {
@@ -141,21 +157,6 @@ impl Dump {
                     && line.matches("  ").count() == 2
             }
         })
-    }
-
-    /// For a `line` that is read as a word. Without characters a dump's first line looks like one, and only the offset of
-    /// its second shows what it was. Returns the offset that would show this line so, and takes the last line's.
-    pub fn check_is_no_dump(line: &str, telltale: Option<u64>) -> Result<Option<u64>, String> {
-        if !line.trim_start().starts_with("000") {
-            return Ok(None);
-        }
-        let Some(row) = Row::of(line) else { return Ok(None) };
-        if Some(row.offset) == telltale {
-            return Err("this and the line before could be words, or a dump with offsets; keep the dump's characters, as \
-                        hexdump -C and od -Ax -tx1z print them, or take the offsets off"
-                .into());
-        }
-        Ok(Some(row.bytes().len() as u64).filter(|&len| row.offset == 0 && len > 0))
     }
 
     pub fn push_line(&mut self, line: &str, number: u64) -> Result<(), String> {

@@ -24,6 +24,10 @@ impl TextError {
     pub(super) fn of_word(line: u64, problem: impl Into<String>) -> Self {
         Self { index: 0, token: String::new(), line, problem: problem.into() }
     }
+
+    pub(super) fn of_first_token(line: u64, token: &str, problem: &str) -> Self {
+        Self { index: 1, token: token.into(), line, problem: problem.into() }
+    }
 }
 
 impl fmt::Display for TextError {

@@ -92,6 +92,11 @@ pub fn lines_of(bytes: &[u8]) -> Vec<String> {
     core::iter::from_fn(|| lines.next_line().unwrap_or_default()).collect()
 }
 
+/// The lines of a text that is decoded already. After a last line ending comes an empty line.
+pub(crate) fn split_lines(text: &str) -> impl Iterator<Item = &str> + Clone {
+    text.split('\n').flat_map(|line| line.strip_suffix('\r').unwrap_or(line).split('\r'))
+}
+
 impl Encoding {
     /// By the byte-order mark, or without one by the zero byte in a first ASCII character.
     fn of(start: &[u8]) -> Self {

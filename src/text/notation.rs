@@ -5,9 +5,11 @@ use alloc::{format, vec, vec::Vec};
 
 use super::algebra::{self, Alphabet, Expression};
 use super::bits::Form;
+use super::cells::{CellCheck, spreadsheet_error};
 use super::dump::Dump;
+use super::offsets::OffsetCheck;
 use super::source::{Excerpt, Scanner};
-use super::{TextError, TextFormat, TextWord};
+use super::{TextError, TextFormat, TextWord, split_lines};
 use crate::field::{AnyField, FiniteField};
 use crate::{Frame, InputError};
 
@@ -94,7 +96,8 @@ impl Notation {
             line: 0,
             field: None,
             packing: None,
-            next_offset: None,
+            offsets: OffsetCheck::default(),
+            cells: CellCheck::default(),
         }
     }
 
@@ -104,7 +107,7 @@ impl Notation {
     /// At the first thing that is no word, or could be read two ways; or past 2^24 symbols in all.
     pub fn read(&self, part: Part, text: &str) -> Result<Vec<WrittenWord>, TextError> {
         let (mut reader, mut words, mut symbol_count) = (self.reader(part), Vec::new(), 0);
-        for line in text.replace("\r\n", "\n").split(['\r', '\n']).map(Some).chain([None]) {
+        for line in split_lines(text).map(Some).chain([None]) {
             match line {
                 Some(line) => reader.push_line(line)?,
                 None => reader.finish()?,
@@ -135,17 +138,23 @@ impl Notation {
             }
         };
         self.read(part, text).and_then(only).or_else(|error| {
-            let lines = text.split(['\r', '\n']);
-            // Only plain symbols mean the same on one line.
-            if text.contains(['/', '=', '\\'])
-                || text.contains("b'")
-                || lines.clone().any(|line| Dump::starts_at(line) != Ok(false))
-            {
+            if !self.is_plain(text) {
                 return Err(error);
             }
-            let lines = lines.map(|line| line.split('#').next().unwrap_or_default());
+            let lines = split_lines(text).map(|line| line.split('#').next().unwrap_or_default());
             self.read(part, &Vec::from_iter(lines).join(" ")).and_then(only).or(Err(error))
         })
+    }
+
+    /// Only plain symbols mean the same on one line as on several.
+    fn is_plain(&self, text: &str) -> bool {
+        let mut offsets = OffsetCheck::default();
+        let is_plain_line = |line: &str| {
+            Dump::starts_at(line, self.format) == Ok(false)
+                && offsets.check(line, 0, self.format).is_ok()
+                && spreadsheet_error(line).is_none()
+        };
+        !text.contains(['/', '=', '\\']) && !text.contains("b'") && split_lines(text).all(is_plain_line)
     }
 
     /// One line, without its ending, that answers `word` in kind: bytes with bytes, and a number with a number.
@@ -202,8 +211,8 @@ pub struct WordReader {
     field: Option<AnyField>,
     /// That of the last BCH word that was bytes or a number.
     packing: Option<Form>,
-    /// The offset that would follow the last line, if that was a dump's first and had no characters to show it.
-    next_offset: Option<u64>,
+    offsets: OffsetCheck,
+    cells: CellCheck,
 }
 
 impl WordReader {
@@ -214,11 +223,15 @@ impl WordReader {
     pub fn push_line(&mut self, line: &str) -> Result<(), TextError> {
         self.line += 1;
         let here = |problem| TextError::of_word(self.line, problem);
-        if self.dump.is_none() && self.scanner.is_between_words() && Dump::starts_at(line).map_err(here)? {
+        let format = self.notation.format;
+        if self.dump.is_none()
+            && self.scanner.is_between_words()
+            && Dump::starts_at(line, format).map_err(here)?
+        {
             self.dump = Some(Dump::default());
         }
-        if self.dump.is_none() {
-            self.next_offset = Dump::check_is_no_dump(line, self.next_offset).map_err(here)?;
+        if self.dump.is_none() && !self.scanner.is_in_comment() {
+            self.offsets.check(line, self.line, format)?;
         }
         match &mut self.dump {
             Some(dump) => dump.push_line(line, self.line).map_err(here),
@@ -245,6 +258,7 @@ impl WordReader {
     /// If the word has something that is no symbol, or could be read two ways.
     pub fn next_word(&mut self) -> Result<Option<WrittenWord>, TextError> {
         while let Some(excerpt) = self.scanner.ready.pop_front() {
+            self.cells.check(&excerpt)?;
             let (word, form) = self.read_excerpt(&excerpt)?;
             if !word.symbols.is_empty() {
                 return self.deliver(word, form, excerpt.line, None).map(Some);

@@ -13,7 +13,7 @@ use core::fmt::Write;
 
 use super::names::{Call, Declaration, field_order};
 use super::tokens::is_blank;
-use super::{MAX_WORD_LINE, Misread, TextError, bytes_literal};
+use super::{MAX_WORD_LINE, Misread, TextError, bytes_literal, cells};
 
 /// The text of one word, with its line endings.
 #[derive(Clone, Debug, Default)]
@@ -83,6 +83,11 @@ impl Scanner {
     /// Whether the next line starts afresh.
     pub fn is_between_words(&self) -> bool {
         self.brackets.is_empty() && !self.is_in_comment && self.content == Content::Nothing
+    }
+
+    /// Whether the next line starts within a `/* */`.
+    pub fn is_in_comment(&self) -> bool {
+        self.is_in_comment
     }
 
     /// Takes line `number`, without its ending.
@@ -162,6 +167,9 @@ impl Scanner {
                 && after.trim_start().starts_with("if") =>
             {
                 return Err("makes the list depend on the preprocessor; leave only the symbols that count");
+            }
+            '#' if cells::error_between(&self.word.text, text).is_some() => {
+                return Err("is a spreadsheet's error; fill in the cell, or write ? for an erased symbol");
             }
             '#' => return Ok(""),
             '/' if after.starts_with('/') => return Ok(""),

@@ -4,9 +4,11 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt::Write;
 
+use super::cells::CellCheck;
+use super::offsets::OffsetCheck;
 use super::source::{Excerpt, Scanner};
 use super::tokens::is_blank;
-use super::{Misread, TextError};
+use super::{Misread, TextError, split_lines};
 
 /// How symbols are spelled.
 ///
@@ -61,10 +63,17 @@ impl TextFormat {
     /// The first token that is no such symbol, or that could be read two ways.
     pub fn parse(self, line: &str, alphabet_size: u32) -> Result<TextWord, TextError> {
         let (mut scanner, mut whole) = (Scanner::default(), TextWord::default());
-        (1..).zip(line.split('\n')).try_for_each(|(number, line)| scanner.push_line(line, number))?;
+        let mut offsets = OffsetCheck::default();
+        for (number, line) in (1..).zip(split_lines(line)) {
+            if !scanner.is_in_comment() {
+                offsets.check(line, number, self)?;
+            }
+            scanner.push_line(line, number)?;
+        }
         // The text is known to be one word, so an open bracket leaves no doubt.
         let _ = scanner.finish();
         for excerpt in &scanner.ready {
+            CellCheck::default().check(excerpt)?;
             let word = self.read(excerpt, alphabet_size)?;
             whole.erasures.extend(word.erasures.iter().map(|position| whole.symbols.len() + position));
             whole.symbols.extend(word.symbols);
@@ -91,7 +100,7 @@ impl TextFormat {
         })
     }
 
-    pub(super) fn tokens(self, text: &str) -> impl Iterator<Item = &str> {
+    pub(super) fn tokens(self, text: &str) -> impl Iterator<Item = &str> + Clone {
         let is_punctuation = move |c: char| {
             !c.is_ascii_alphanumeric() && (PUNCTUATION.contains(c) || (c == ':' && self == Self::Hex))
         };

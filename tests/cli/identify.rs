@@ -57,3 +57,53 @@ fn no_code_is_said_with_what_was_tried() {
     assert!(run.stdout.is_empty());
     assert!(keyeq("identify --json", "").exits(1).says("empty").json()["code"].is_null());
 }
+
+#[test]
+fn a_code_under_which_clean_steps_fail_is_no_find() {
+    let blocks = keyeq("encode --code bch:m=13,t=8,k=4096", random(16 * 2048)).stdout;
+    let mut dump = Vec::new();
+    for page in blocks.chunks(4 * 525) {
+        page.chunks(525).for_each(|step| dump.extend(&step[..512]));
+        dump.extend([0xff; 2]);
+        // No frame has this byte after each ecc.
+        page.chunks(525).for_each(|step| dump.extend(step[512..].iter().chain(&[0])));
+        dump.extend([0xff; 6]);
+    }
+    let run = keyeq("identify --json --block 2112", &dump).exits(1).says("words fail outright under bch:");
+    let report = run.says("the ecc may be padded").json();
+    assert!(report["code"].is_null());
+    assert!(report["unexplained"].as_str().unwrap().contains("of 4 fails in 16 of 16 blocks"));
+}
+
+#[test]
+fn a_stray_token_among_words_is_named() {
+    let text = "01 02 03\n04 05 0f oops\n07 08 09\n";
+    keyeq("identify", text).exits(2).says("line 2: token 4 (\"oops\")").says("--format raw");
+    keyeq("identify --format raw --block 8", text).exits(1);
+}
+
+#[test]
+fn text_is_searched_as_bytes_if_it_is_prose_or_has_parity() {
+    let search = |text: &[u8]| keyeq("identify --block 4", text);
+    search(b"12 34 one two").exits(2).says("\"one\"");
+    search(b"12 34 one two six").exits(1).says("as a raw stream").says("\"one\"");
+
+    let with_strange = |count: usize| [b"12 34 ".repeat(200), vec![1; count]].concat();
+    search(&with_strange(3)).exits(2).says("token 401");
+    search(&with_strange(4)).exits(1).says("as a raw stream");
+
+    let numbers = String::from_iter(random(3000).iter().map(|byte| format!("{byte}\n")));
+    let stream = keyeq("encode --code rs:255,251", numbers).stdout;
+    keyeq("identify", stream).exits(0).prints("rs:n=255,k=251");
+}
+
+#[test]
+fn a_dump_with_short_offsets_is_a_stream() {
+    let stream = keyeq("encode --code rs:20,12", random(8 * 12)).stdout;
+    let line = |(row, bytes): (usize, &[u8])| {
+        format!("{:04x}:{}\n", 16 * row, String::from_iter(bytes.iter().map(|byte| format!(" {byte:02x}"))))
+    };
+    keyeq("identify", String::from_iter(stream.chunks(16).enumerate().map(line)))
+        .exits(0)
+        .prints("rs:n=20,k=12");
+}

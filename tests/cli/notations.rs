@@ -73,3 +73,11 @@ fn a_failure_says_what_is_probably_wrong() {
     keyeq("decode --code rs:255,253", encoded("rs:255,253,fcr=5")).says("no margin").says("fcr=5");
     assert!(!keyeq("decode", random(2550)).exits(1).stderr.contains("hint"));
 }
+
+#[test]
+fn a_spreadsheet_s_error_among_erasures_is_no_comment() {
+    let folder = Folder::new();
+    folder.write("word", "0 2 1 0 3 3 2\n");
+    folder.write("erasures", "1\n#N/A\n");
+    folder.run(&format!("decode {SMALL} --erasures @erasures word")).exits(2).says("line 2").says("#N/A");
+}

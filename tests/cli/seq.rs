@@ -179,6 +179,10 @@ fn a_doubtful_sequence_is_refused_with_the_flag_that_settles_it() {
         ("", "1\n2\n#N/A\n8\n", "line 3: a cell has no value"),
         ("", "1\n2\n\"\"\n8\n", "line 3: a cell has no value"),
         ("", "1,1,2,,5,8", "missing between two commas"),
+        ("", "1;1;2;;5;8", "a term is missing"),
+        ("", "1\t1\t2\t\t5\t8", "a term is missing"),
+        ("", "1\n2\n#WERT!\n8\n", "line 3: a cell has no value"),
+        ("--joint", "1,,2,3\n1,2,,3\n", "line 1: a term is missing"),
         ("", "F0=0, F1=1, F2=1, 2, 3, 5", "not a number"),
         ("", "The first terms are 1, 1, 2,\n3, 5, 8", "not a number"),
         ("", "n,value\n0,\n1,\n2,\n", "line 2: column 2"),
@@ -196,5 +200,37 @@ fn a_doubtful_sequence_is_refused_with_the_flag_that_settles_it() {
         ("--joint", "a,b\n1,2\n1,1\n2,3\n", "each line is one sequence"),
     ] {
         keyeq(&format!("seq recurrence {flags}"), input).exits(2).says(message);
+    }
+}
+
+#[test]
+fn a_term_that_is_reduced_is_named() {
+    for (terms, note) in [
+        ("1 2 4 1\n2 4 8", "line 2, token 3: took \"8\" modulo 7, as 1"),
+        ("7 0 0", "took \"7\" modulo 7, as 0"),
+        ("-1 1 -1", "took \"-1\" modulo 7, as 6"),
+        ("1 1/2 2", "took \"1/2\" modulo 7, as 4"),
+    ] {
+        keyeq("seq recurrence --field 7", terms).exits(0).says(note);
+    }
+    keyeq("seq term --field 2 --index 9", "0x9a, 0xf1").exits(0).says("modulo 2").says("--hex-bits");
+    for (field, terms) in [("7", "6 0x6 6.0 6"), ("2", "110110110"), ("Q", "9 9 9")] {
+        assert_eq!(keyeq(&format!("seq recurrence --field {field}"), terms).exits(0).stderr, "");
+    }
+}
+
+#[test]
+fn hex_is_taken_as_bits_on_request() {
+    let expected = keyeq("seq recurrence --field 2 --profile", "00001001 10101111 00010011").exits(0).stdout;
+    for hex in ["0x09af13", "09AF13", "0x9, 0xAF, 0x13", "09 af\r\n13", r"b'\t\xaf\x13'", "0000: 09 af 13"] {
+        assert_eq!(keyeq("seq recurrence --hex-bits --profile", hex).exits(0).stdout, expected, "{hex}");
+    }
+    for (flags, hex, message) in [
+        ("", "9a\nzz", "line 2: token 1"),
+        ("", "9af", "2-digit"),
+        ("", "9a ?? 13", "erased"),
+        ("--field 7", "9a", "GF(2)"),
+    ] {
+        keyeq(&format!("seq recurrence --hex-bits {flags}"), hex).exits(2).says(message);
     }
 }

@@ -372,3 +372,24 @@ fn mistakes_in_a_frame_s_keys_are_named() {
     }
     assert!("ccsds:interleave=5".parse::<AnyCode>().unwrap_err().to_string().contains("key of a frame"));
 }
+
+#[test]
+fn a_mask_of_the_whole_word_is_not_taken_for_one_of_the_parity() {
+    for spec in ["qr-format:xor=5412", "qr-format:xor=4445", "qr-format:xor=5420", "bch:15,1,xor=5411"] {
+        let error = spec.parse::<Frame>().unwrap_err();
+        assert!(error.to_string().contains("a mask over the whole word"), "{spec}: {error}");
+    }
+    let parity_of = |frame: &Frame| frame.encode(&[0; 5]).unwrap()[5..].to_vec();
+    for (mask, parity) in [
+        ("5440", [0, 1, 0, 1, 0, 1, 0, 0, 0, 1]),
+        ("5a...", [0, 1, 0, 1, 1, 0, 1, 0, 0, 1]),
+        ("ffff", [1; 10]),
+    ] {
+        let frame: Frame = format!("qr-format:xor={mask}").parse().unwrap();
+        assert_eq!(parity_of(&frame), parity);
+        assert_eq!(parity_of(&frame.to_string().parse().unwrap()), parity);
+    }
+    // With ten parity bits, a word of 17 no longer fits in their two bytes.
+    assert!("bch:m=5,t=2,k=6,xor=5412".parse::<Frame>().is_err());
+    assert!("bch:m=5,t=2,k=7,xor=5412".parse::<Frame>().is_ok());
+}

@@ -193,3 +193,96 @@ fn doubt_is_an_error_with_its_line() {
         );
     }
 }
+
+#[test]
+fn short_offsets_are_no_symbols() {
+    for text in [
+        "0000: f5 b1 \n0002: 03 04 \n",
+        "0000   f5 b1\n0002   03 04\n",
+        "0000   f5 b1 03   ...\n0003   04         .\n",
+        "00: f5 b1 03\n03: 04",
+    ] {
+        assert_eq!(echo("rs:20,10", Hex, Part::Word, text).as_deref(), Ok("f5 b1 03 04"), "{text}");
+    }
+    assert_eq!(echo("rs:20,10", Hex, Part::Word, "\t0x0000:  6162 6364  abcd").unwrap(), "61 62 63 64");
+}
+
+#[test]
+fn what_may_be_an_offset_is_refused() {
+    for (format, text, line, advice) in [
+        (Hex, "0000 f5 b1", 1, "could be the offset"),
+        (Dec, "000 17 18", 1, "could be the offset"),
+        (Hex, "01 02\n000000 f5 b1 03", 2, "could be the offset"),
+        (Hex, "0010: f5 b1", 1, "could be an offset"),
+        (Hex, "1: f5 b1", 1, "the number of a word"),
+        (Dec, "0000: 17 18", 1, "could be an offset"),
+        (Hex, "0x7ffe10: 0x01 0x02", 1, "could be an offset"),
+        (Hex, "0000: f5b1 0304", 1, "could be an offset"),
+        (Hex, "0100 f5 b1\n0102 03 04", 2, "words, or a dump"),
+        (Hex, "0098 f5 b1\n0100 03 04", 2, "words, or a dump"),
+        (Hex, "0000 f5b1 0304\n0004 0506", 2, "words, or a dump"),
+        (Hex, "0000: f5 b1\n0003: 03", 2, "0x2 comes next"),
+    ] {
+        let error = echo("rs:20,10", format, Part::Word, text).unwrap_err();
+        assert!(error.line == line && error.to_string().contains(advice), "{text}: {error}");
+        assert!(format.parse(text, 256).is_err(), "{text}");
+        assert!(
+            Notation::new(&"rs:20,10".parse().unwrap(), format).read_one(Part::Word, text).is_err(),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn symbols_that_only_resemble_offsets_are_read() {
+    for (spec, text, clean) in [
+        ("rs:20,10", "00:f5:b1", "00 f5 b1"),
+        ("rs:20,10", "00  f5 b1\n02  03 04", "00 f5 b1|02 03 04"),
+        ("rs:20,10", "0000 f5", "00 00 f5"),
+        ("rs:20,10", "000000 f5 b1", "00 00 00 f5 b1"),
+        ("rs:20,10", "0100 f5 b1\n0103 03 04", "01 00 f5 b1|01 03 03 04"),
+        ("rs:20,10", "/*\n0000 f5 b1\n*/ 01", "01"),
+        ("rs:20,10,m=16", "0000 f5b1 0304\n0005 0506", "0000 f5b1 0304|0005 0506"),
+        ("rs:20,10,m=16", "0000  f5b1  0304", "0000 f5b1 0304"),
+        ("kp4", "000 3ff 001", "000 3ff 001"),
+    ] {
+        assert_eq!(echo(spec, Hex, Part::Word, text).as_deref(), Ok(clean), "{text}");
+    }
+}
+
+#[test]
+fn a_cell_without_a_value_is_refused() {
+    for (text, line, advice) in [
+        ("1,2\n#N/A,3", 2, "token 1 (\"#N/A\") is a spreadsheet's error"),
+        ("1,2,#DIV/0!,4", 1, "token 3 (\"#DIV/0!\")"),
+        ("1;\"#WERT!\";3", 1, "spreadsheet's error"),
+        ("1\t#NAME?\t3", 1, "spreadsheet's error"),
+        ("1,###,3", 1, "spreadsheet's error"),
+        ("1\t####\t3", 1, "spreadsheet's error"),
+        ("1,2,,4", 1, "cell 3 is empty"),
+        (",2,3", 1, "cell 1 is empty"),
+        ("1; ;3", 1, "cell 2 is empty"),
+        ("\"1\",\"\",\"3\"", 1, "cell 2 is empty"),
+        ("1\t\t3", 1, "cell 2 is empty"),
+        ("[1, 2,\n 3,, 5]", 2, "cell 2 is empty"),
+        ("1,2,3\n4,5,", 2, "where line 1 has a symbol"),
+        ("\t2\t3\n4\t5\t6", 1, "where line 2 has a symbol"),
+    ] {
+        let error = echo("rs:20,10", Dec, Part::Word, text).unwrap_err();
+        assert!(error.line == line && error.to_string().contains(advice), "{text}: {error}");
+    }
+}
+
+#[test]
+fn comments_and_closing_commas_are_no_cells() {
+    for (text, clean) in [
+        ("1,2 # N/A\n#TODO\n#really?\n######\n3,##", "1 2|3"),
+        ("1,2,\n3,4,\n,,\n5,", "1 2|3 4|5"),
+        ("1,2,,\n3,4,,", "1 2|3 4"),
+        ("[1\n, 2\n, 3,]", "1 2 3"),
+        ("\t\t1\t2\n1 2\t\t3 4", "1 2|1 2 3 4"),
+        ("1,?,3", "1 ?0 3"),
+    ] {
+        assert_eq!(echo("rs:20,10", Dec, Part::Word, text).as_deref(), Ok(clean), "{text}");
+    }
+}

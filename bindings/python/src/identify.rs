@@ -25,7 +25,8 @@ const MAX_LEN: usize = 1 << 17;
 /// - a str: words in text, one to a line. `format` is "hex", "dec" or "bits"; by default each is tried;
 /// - an iterable of words, each of integers or bytes; or a 2-D array.
 ///
-/// `block` is the length of a block, if it is known. Raises NotFoundError if nothing fits, which may take 40 seconds.
+/// `block` is the length of a block, if it is known. Raises NotFoundError if nothing fits, which may take 40 seconds;
+/// or if many words fail under the best code, and do not look damaged.
 #[pyfunction]
 #[pyo3(signature = (samples, *, block = None, format = None))]
 pub fn identify<'py>(
@@ -38,8 +39,9 @@ pub fn identify<'py>(
     }
     let (py, samples) =
         (samples.py(), samples_of(samples, format_of(format)?)?.with_some(block, Samples::with_block_len));
-    let finding = py.detach(|| samples.identify()).map_err(|NotFound { tried, advice, .. }| {
-        let message = format!("no code fits the samples; to go on: {}", advice.join("; "));
+    let finding = py.detach(|| samples.identify()).map_err(|error| {
+        let message = format!("{error}; to go on: {}", error.advice.join("; "));
+        let NotFound { tried, advice, .. } = error;
         exception!(NotFoundError, message, tried: tried, advice: advice)
     })?;
     let evidence = finding.evidence();

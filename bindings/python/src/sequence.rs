@@ -82,7 +82,7 @@ impl Recurrence {
 
 /// The shortest linear recurrence of `terms`, which are ints or Fractions: exactly, or by a prime `modulus` below 2**64.
 ///
-/// `solver` is as for Code.
+/// Each term is taken modulo `modulus`, so give a register's output as bits, and not as bytes. `solver` is as for Code.
 #[pyfunction]
 #[pyo3(signature = (terms, *, modulus = None, solver = None))]
 pub fn recurrence(terms: &Object<'_>, modulus: Option<u64>, solver: Option<&str>) -> PyResult<Recurrence> {

@@ -39,6 +39,17 @@ impl Readable for PrimeField {
     }
 }
 
+/// Whether `token` is a whole number from 0 to p − 1.
+pub(super) fn is_residue(field: &PrimeField, token: &str) -> bool {
+    let spelled_out = || {
+        Rational::from_term(token).ok().and_then(|number| {
+            let is_whole = number.denominator() == Integer::from(1);
+            u64::try_from(number.numerator().0).ok().filter(|_| is_whole)
+        })
+    };
+    token.parse().ok().or_else(spelled_out).is_some_and(|value: u64| value < field.size())
+}
+
 impl Readable for Gf65536 {
     fn parse(&self, token: &str) -> Result<u16, TermError> {
         if let Some(exponent) = exponent_of_alpha(token) {

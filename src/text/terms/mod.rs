@@ -11,13 +11,13 @@ use alloc::{format, vec, vec::Vec};
 use thiserror::Error;
 
 use super::algebra::exponent_of_alpha;
-use crate::field::{NumberError, Rational};
+use super::spreadsheet_error;
+use crate::field::{FiniteField, NumberError, PrimeField, Rational};
 pub use commas::Commas;
 pub use fields::Readable;
 pub use table::{Columns, Reading};
 
 const MAX_TERMS: usize = 1 << 24;
-const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"];
 
 /// It names the place and the cause.
 #[derive(Debug, Error)]
@@ -101,10 +101,7 @@ impl Terms {
             )));
         }
         // A spreadsheet's errors look like comments, and its empty cell like a blank line.
-        let is_error = text.contains('#')
-            && SPREADSHEET_ERRORS
-                .iter()
-                .any(|error| text.split([',', ';', '\t', '"']).any(|cell| cell.trim() == *error));
+        let is_error = spreadsheet_error(&text).is_some();
         if let Some(line) = self.empty_cell.filter(|_| count > 0).or(is_error.then_some(self.line_count)) {
             return Err(TermError(format!(
                 "{}, line {line}: a cell has no value, and a sequence needs all its terms",
@@ -120,6 +117,28 @@ impl Terms {
             self.rows.push(Row { line_number: self.line_count, skipped: 0, text });
         }
         Ok(())
+    }
+
+    /// Takes the bits of `bytes` as the terms of line `number`, highest first.
+    pub fn push_bits(&mut self, bytes: &[u32], number: u64) -> Result<(), TermError> {
+        let bits_of = |byte: u32| (0..8).rev().map(move |bit| if byte >> bit & 1 == 1 { '1' } else { '0' });
+        self.line_count = number.saturating_sub(1);
+        self.push_line(bytes.iter().copied().flat_map(bits_of).collect())
+    }
+
+    /// Names the first term that is not an element of `field` as it stands, and so is taken modulo its size.
+    pub fn first_reduction(&self, field: &PrimeField) -> Option<String> {
+        if self.are_bits(field) {
+            return None;
+        }
+        let Token { row, index, text } =
+            self.tokens().find(|token| !fields::is_residue(field, token.text))?;
+        let (residue, size, line) = (field.parse(text).ok()?, field.size(), self.rows[row].line_number);
+        Some(format!(
+            "{}, line {line}, token {index}: took {text:.40?} modulo {size}, as {residue}; likewise any other term outside 0 to {}",
+            self.name,
+            size - 1
+        ))
     }
 
     /// `problem`, with the place of `row`.
@@ -170,6 +189,11 @@ impl Terms {
     }
 
     /// Over GF(2), input made of nothing but 0 and 1 is one term to a digit.
+    fn are_bits(&self, field: &impl Readable) -> bool {
+        field.is_gf2()
+            && self.tokens().all(|token| token.text.bytes().all(|digit| matches!(digit, b'0' | b'1')))
+    }
+
     fn each_term<F: Readable>(
         &self,
         field: &F,
@@ -177,7 +201,7 @@ impl Terms {
     ) -> Result<(), TermError> {
         let digits =
             || self.tokens().flat_map(|token| token.text.bytes().map(move |digit| (token.row, digit)));
-        if field.is_gf2() && digits().all(|(_, digit)| matches!(digit, b'0' | b'1')) {
+        if self.are_bits(field) {
             if digits().count() > MAX_TERMS {
                 return Err(TermError(format!(
                     "{}: the input may have at most {MAX_TERMS} terms",

@@ -5,6 +5,7 @@ use alloc::{format, vec::Vec};
 
 use super::headings::is_number;
 use super::{Commas, Row, TermError, Terms, tokens};
+use crate::text::cells::first_hole;
 use crate::text::tokens::is_blank;
 use crate::text::trim;
 use crate::text::wording::count;
@@ -81,6 +82,7 @@ impl Terms {
                 return Err(self.error_at(&self.rows[0], advice));
             }
             None if reading.is_by_rows => {
+                self.check_has_no_holes()?;
                 notes.extend(
                     table
                         .has_index()
@@ -110,6 +112,16 @@ impl Terms {
         Ok(())
     }
 
+    /// A comma at the start of a line may continue a list.
+    fn check_has_no_holes(&self) -> Result<(), TermError> {
+        let has_hole = |row: &&Row| {
+            first_hole(trim(row.text.split('#').next().unwrap_or_default()).trim_start_matches(',')).is_some()
+        };
+        let problem =
+            "a term is missing between two commas, semicolons or tabs; --column all reads on past it";
+        self.rows.iter().find(has_hole).map_or(Ok(()), |row| Err(self.error_at(row, problem)))
+    }
+
     /// Refuses what is more likely a table than a list over several lines. Where it could be either, there is a note.
     fn check_is_list(&self, table: &Table) -> Result<Option<String>, TermError> {
         const ADVICE: &str = "give --column N for one, or --column all to read line by line";
@@ -117,15 +129,7 @@ impl Terms {
             let problem = "the lines are mostly an index and a term, but this one breaks that pattern";
             return Err(self.error_at(&self.rows[row], format!("{problem}; mend it, or {ADVICE}")));
         }
-        if let Some(row) = self
-            .rows
-            .iter()
-            .find(|row| trim(row.text.split('#').next().unwrap_or_default()).trim_matches(',').contains(",,"))
-        {
-            return Err(
-                self.error_at(row, "a term is missing between two commas; --column all reads on past it")
-            );
-        }
+        self.check_has_no_holes()?;
         let (Some(width @ 2..), height @ 2..) = (table.width, self.rows.len()) else { return Ok(None) };
         let is_tall = height > width && height >= 4;
         let has_text = !tokens(&self.rows[height - 1].text).all(is_number);

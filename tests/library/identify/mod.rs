@@ -1,5 +1,7 @@
 mod draws;
 
+use std::time::Duration;
+
 use draws::{Damage, Draw, Kind, NO_CODE_KINDS, no_code};
 use keyeq::Frame;
 use keyeq::code::TextFormat;
@@ -80,30 +82,82 @@ fn a_wide_word_with_one_error_shows_any_step() {
     assert_eq!(Samples::from_words(received).identify().unwrap().evidence().mended, 8);
 }
 
+/// A search that ran out of time or budget has not shown that no code fits.
+#[track_caller]
+fn assert_is_no_code(rows: impl IntoIterator<Item = impl AsRef<[u32]>>) {
+    let rows = Vec::from_iter(rows.into_iter().map(|row| row.as_ref().to_vec()));
+    let error = Samples::from_words(&rows).with_time_limit(Duration::MAX).identify().unwrap_err();
+    assert!(!error.is_cut_short && error.unexplained.is_none(), "{error:?} for {rows:?}");
+}
+
 #[test]
 fn what_is_no_code_is_not_found() {
     for seed in 0..2 * NO_CODE_KINDS {
-        let rows = no_code(&mut Rng::new(seed as u64), seed % NO_CODE_KINDS, 24);
-        assert!(Samples::from_words(&rows).identify().is_err(), "{rows:?}");
+        assert_is_no_code(no_code(&mut Rng::new(seed as u64), seed % NO_CODE_KINDS, 24));
     }
     // Each is a codeword of RS(15,1), or of RS(15,11).
-    let periodic = (1..16).map(|seed| (0..15).map(|at| seed * (at % 3 + 1) % 16).collect::<Vec<_>>());
-    assert!(Samples::from_words((1..16).map(|symbol| [symbol; 15])).identify().is_err());
-    assert!(Samples::from_words(periodic).identify().is_err());
-    let (mut rng, counter) = (Rng::new(1), (0..32).map(|row| Vec::from_iter(8 * row..8 * row + 8)));
-    let table =
-        (0..59).map(|_| [rng.below(100) as u32, rng.below(100) as u32]).map(|[a, b]| [a, b, a, 2 * a]);
-    assert!(
-        Samples::from_words(table).identify().is_err() && Samples::from_words(counter).identify().is_err()
-    );
+    assert_is_no_code((1..16).map(|symbol| [symbol; 15]));
+    assert_is_no_code((1..16).map(|seed| Vec::from_iter((0..15).map(|at| seed * (at % 3 + 1) % 16))));
+    let mut rng = Rng::new(1);
+    let pairs = (0..59).map(|_| [rng.below(100) as u32, rng.below(100) as u32]);
+    assert_is_no_code(pairs.map(|[a, b]| [a, b, a, 2 * a]));
+    assert_is_no_code((0..32).map(|row| Vec::from_iter(8 * row..8 * row + 8)));
     // Taken apart into short words, each with a mask of its own, counters have linear relations.
     for (start, step, len, count) in [(75, 4, 24, 32), (85, 3, 32, 28)] {
         let symbols = Vec::from_iter((0..len * count).map(|at| (start + step * at as u32) % 256));
-        assert!(Samples::from_words(symbols.chunks(len)).identify().is_err());
+        assert_is_no_code(symbols.chunks(len));
     }
-    assert!(Samples::from_words([[1, 2, 7].repeat(5)]).identify().is_err());
+    assert_is_no_code([[1, 2, 7].repeat(5)]);
     let error = Samples::from_bytes(&[0xff; 5000]).identify().unwrap_err();
-    assert!(error.advice[0].contains("constant, erased"));
+    assert!(error.advice[0].contains("constant, erased") && !error.is_cut_short);
+}
+
+#[test]
+fn a_search_that_runs_out_of_time_says_so() {
+    let samples = Samples::from_words(words("rs:20,12", 8));
+    let error = samples.with_time_limit(Duration::ZERO).identify().unwrap_err();
+    assert!(error.is_cut_short && error.tried.last().unwrap().contains("the time was up"));
+}
+
+#[test]
+fn a_few_lost_words_are_wear_and_many_are_no_find() {
+    let with_lost = |count: usize| {
+        let mut received = words("rs:40,24", 40);
+        let mut rng = Rng::new(2);
+        received[..count].iter_mut().flatten().for_each(|symbol| *symbol = rng.below(256) as u32);
+        Samples::from_words(received).identify()
+    };
+    assert_eq!(with_lost(10).unwrap().evidence().failed, 10);
+    let error = with_lost(11).unwrap_err();
+    assert!(error.to_string().contains("11 of 40 words fail outright under rs:n=40,k=24"), "{error}");
+}
+
+#[test]
+fn a_noisy_channel_may_take_many_words() {
+    let mut received = words("rs:40,32", 48);
+    let mut rng = Rng::new(2);
+    for (index, word) in received.iter_mut().enumerate() {
+        for position in rng.distinct(index % 8, 40) {
+            word[position as usize] ^= 1 + rng.below(255) as u32;
+        }
+    }
+    assert_eq!(Samples::from_words(received).identify().unwrap().evidence().failed, 18);
+}
+
+#[test]
+fn lines_may_end_in_any_way() {
+    let text = lines(&words("rs:20,12", 8), |word| TextFormat::Hex.format(word, &[], 256));
+    for ending in ["\n", "\r\n", "\r"] {
+        let finding = Samples::from_text(&text.replace('\n', ending), None).unwrap().identify().unwrap();
+        assert_eq!((finding.frame().frame_len(), finding.evidence().intact), (20, 8));
+        assert_eq!(Samples::from_text(&["1 2", "", "3 zz"].join(ending), None).unwrap_err().line, 3);
+    }
+}
+
+#[test]
+fn a_mask_on_a_short_word_is_named_as_it_can_be_given() {
+    let finding = Samples::from_words(words("qr-format:xor=5440", 40)).identify().unwrap();
+    assert!(finding.code().parse::<Frame>().is_ok() && finding.evidence().failed == 0);
 }
 
 #[test]

@@ -5,10 +5,10 @@ use std::fs::File;
 use std::io::Read;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use keyeq::code::TextFormat;
 use keyeq::identify::{Evidence, Finding, NotFound, Samples};
-use keyeq::text::lines_of;
+use keyeq::text::{lines_of, tokens};
 use serde_json::json;
 
 use crate::plumbing::Status;
@@ -22,7 +22,7 @@ const MAX_TEXT: usize = 1 << 24;
 
 /// Find the code from sample words, a raw stream or a NAND dump
 ///
-/// The first line is a CODE for `decode --code`. The exit status is 1 if no code fits.
+/// The first line is a CODE for `decode --code`. The exit status is 1 if no code fits, or the best one leaves many words unexplained.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -30,7 +30,7 @@ Examples:
   keyeq decode --code \"$(keyeq identify capture.bin | head -1)\" capture.bin -o data.bin
   keyeq identify --format hex words.txt")]
 pub struct Args {
-    /// How words are written [default: text if it reads as words, and otherwise raw]
+    /// How words are written [default: text if it is mostly numbers, and otherwise raw]
     #[arg(long, value_enum, ignore_case = true)]
     format: Option<Format>,
     /// The bytes in a block, or in a page with its spare; in text, the symbols
@@ -51,18 +51,25 @@ fn parse_block_len(text: &str) -> Result<usize, String> {
 
 impl Args {
     pub fn run(self) -> Result<Status> {
-        let samples = self.samples()?;
-        let samples = self.block.into_iter().fold(samples, Samples::with_block_len);
+        let mut samples = self.samples()?;
+        if let Some(len) = self.block {
+            samples = samples.with_block_len(len);
+        }
         let outcome = samples.identify_with_progress(&share_bar("searching"));
         match outcome {
             Ok(finding) if self.json => Output::report(format!("{:#}\n", as_json(&finding)), Status::Done),
             Ok(finding) => Output::report(self.as_text(&finding), Status::Done),
-            Err(NotFound { tried, advice, .. }) => {
-                note("no code fits the samples");
+            Err(error) => {
+                note(&error);
+                let NotFound { tried, advice, unexplained, .. } = error;
                 tried.iter().for_each(|what| note(format_args!("tried: {what}")));
                 advice.iter().for_each(|what| note(format_args!("to go on: {what}")));
-                let report = format!("{:#}\n", json!({ "code": null, "tried": tried, "advice": advice }));
-                Output::report(if self.json { report } else { String::new() }, Status::Failed)
+                let report =
+                    json!({ "code": null, "unexplained": unexplained, "tried": tried, "advice": advice });
+                Output::report(
+                    if self.json { format!("{report:#}\n") } else { String::new() },
+                    Status::Failed,
+                )
             }
         }
     }
@@ -81,7 +88,14 @@ impl Args {
                         let place = format!("{}, line {}", input.name, error.line);
                         return Err(anyhow::Error::new(error).context(place));
                     }
-                    Err(_) => {}
+                    Err(error) if are_mostly_numbers(&lines) && !may_hold_parity(&lines) => {
+                        let advice = "to search the file's own bytes, give --format raw";
+                        bail!("{}, line {}: {error}; {advice}", input.name, error.line);
+                    }
+                    Err(error) => note(format_args!(
+                        "searching the bytes of {} as a raw stream; as words, line {}: {error}",
+                        input.name, error.line
+                    )),
                 }
             }
         }
@@ -176,9 +190,27 @@ fn as_json(finding: &Finding) -> serde_json::Value {
 fn looks_like_text(start: &[u8]) -> bool {
     let lines = lines_of(&start[..start.len().min(4096)]);
     let characters = || lines.iter().flat_map(|line| line.chars());
-    let strange =
-        characters().filter(|&c| (c.is_control() && c != '\t') || c == char::REPLACEMENT_CHARACTER).count();
-    50 * strange <= characters().count()
+    50 * characters().filter(|&c| is_strange(c)).count() <= characters().count()
+}
+
+fn is_strange(c: char) -> bool {
+    (c.is_control() && c != '\t') || c == char::REPLACEMENT_CHARACTER
+}
+
+/// Whether it is meant as words: half of its tokens have a digit, or are hex.
+fn are_mostly_numbers(lines: &[String]) -> bool {
+    let all = || lines.iter().flat_map(|line| tokens(line, |c| matches!(c, ',' | ';')));
+    let is_number = |token: &&str| {
+        token.contains(|c: char| c.is_ascii_digit()) || token.chars().all(|c| c.is_ascii_hexdigit())
+    };
+    2 * all().filter(is_number).count() >= all().count()
+}
+
+/// A file of numbers that was encoded raw looks like words too, but for its parity. Even two bytes of that in 512 leave
+/// over one strange character in 1,000. A stray byte or two, and comments in another encoding, do not count.
+fn may_hold_parity(lines: &[String]) -> bool {
+    let characters = || lines.iter().filter(|line| !line.starts_with('#')).flat_map(|line| line.chars());
+    characters().filter(|&c| is_strange(c)).count() > 2 + characters().count() / 1000
 }
 
 #[cfg(unix)]

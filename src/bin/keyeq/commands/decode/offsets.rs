@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use anyhow::{Context, Result, bail};
-use keyeq::text::{MAX_WORD_LINE, tokens};
+use keyeq::text::{MAX_WORD_LINE, spreadsheet_error, tokens};
 
 use crate::plumbing::input::Input;
 use crate::plumbing::lines::InputLines;
@@ -40,6 +40,9 @@ impl Offsets {
     }
 
     fn parse_line(line: &str, ranges: &mut Vec<RangeInclusive<u64>>) -> Result<()> {
+        if let Some(error) = spreadsheet_error(line) {
+            bail!("{error:.40?} is a spreadsheet's error; fill in the cell, or take it out");
+        }
         for item in tokens(line, |c| ",;[]\"".contains(c)) {
             let (first, last) = item.split_once(['-', '–']).unwrap_or((item, item));
             match (parse_size(first), parse_size(last)) {

@@ -33,7 +33,8 @@ enum MethodName {
 #[command(after_help = "\
 Examples:
   echo 1 1 2 3 5 8 | keyeq seq recurrence
-  echo 11101011 | keyeq seq recurrence --field 2 --solver mills --steps")]
+  echo 11101011 | keyeq seq recurrence --field 2 --solver mills --steps
+  echo 0x9af1 | keyeq seq recurrence --hex-bits")]
 pub struct RecurrenceArgs {
     #[command(flatten)]
     source: Source,
@@ -53,7 +54,7 @@ pub struct RecurrenceArgs {
     #[arg(long, conflicts_with = "library_checker")]
     joint: bool,
     /// Read N, then N terms, modulo 998244353
-    #[arg(long)]
+    #[arg(long, conflicts_with = "hex_bits")]
     library_checker: bool,
 }
 
@@ -188,7 +189,7 @@ pub struct TermArgs {
     #[arg(long, value_name = "K", value_parser = parse_index, required_unless_present = "library_checker")]
     index: Option<u64>,
     /// Read d and k, then d terms and d coefficients, modulo 998244353
-    #[arg(long, conflicts_with = "index")]
+    #[arg(long, conflicts_with_all = ["index", "hex_bits"])]
     library_checker: bool,
 }
 

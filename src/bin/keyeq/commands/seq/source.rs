@@ -6,11 +6,12 @@ use std::str::FromStr;
 
 use anyhow::{Result, anyhow, bail};
 use keyeq::ParameterError;
+use keyeq::code::{Notation, Part, TextFormat};
 use keyeq::field::{Gf65536, PrimeField};
-use keyeq::text::{Columns, Commas, Reading, Terms, binary_polynomial};
+use keyeq::text::{Columns, Commas, Readable, Reading, Terms, binary_polynomial};
 
 use crate::plumbing::input::Input;
-use crate::plumbing::lines::InputLines;
+use crate::plumbing::lines::{InputLines, InputWords};
 use crate::plumbing::output::Output;
 use crate::plumbing::terminal::note;
 
@@ -86,6 +87,9 @@ pub struct Source {
     /// What a comma between two digits is: separate, decimal or thousands
     #[arg(long, value_name = "KIND", value_parser = parse_commas)]
     commas: Option<Commas>,
+    /// Read bytes in hex, and take each as eight terms, highest bit first; implies --field 2
+    #[arg(long, conflicts_with_all = ["column", "commas"])]
+    hex_bits: bool,
     /// Terms separated by spaces, commas or lines; - or nothing is standard input
     #[arg(value_name = "IN")]
     input: Option<PathBuf>,
@@ -135,6 +139,7 @@ impl Source {
     pub fn field(&self, library_checker: bool) -> Result<FieldName> {
         Ok(match &self.field {
             Some(field) => field.clone(),
+            None if self.hex_bits => FieldName::Prime(PrimeField::new(2)?),
             None if library_checker => FieldName::Prime(PrimeField::new(998_244_353)?),
             None => FieldName::Rationals,
         })
@@ -142,6 +147,12 @@ impl Source {
 
     pub fn read(&self, shape: Shape) -> Result<Terms> {
         let input = Input::open(self.input.as_deref())?;
+        if self.hex_bits {
+            if !in_field!(self.field(false)?, field => field.is_gf2()) {
+                bail!("--hex-bits gives terms of GF(2); leave out --field, or give --field 2");
+            }
+            return read_hex_bits(input);
+        }
         let (mut terms, mut lines) =
             (Terms::new(input.name.clone()), InputLines::new(input, Terms::MAX_TEXT));
         while let Some(line) = lines.next(|| Ok(()))? {
@@ -151,8 +162,18 @@ impl Source {
             let reading =
                 Reading { commas: self.commas, columns: self.column, is_by_rows: shape == Shape::Rows };
             terms.settle(reading)?.into_iter().for_each(note);
+            self.note_reduction(&terms);
         }
         Ok(terms)
+    }
+
+    fn note_reduction(&self, terms: &Terms) {
+        if let Some(FieldName::Prime(field)) = &self.field
+            && let Some(reduction) = terms.first_reduction(field)
+        {
+            let advice = if field.is_gf2() { "; to take hex as bits, give --hex-bits" } else { "" };
+            note(format_args!("{reduction}{advice}"));
+        }
     }
 
     pub fn goes_to_terminal(&self) -> bool {
@@ -162,6 +183,21 @@ impl Source {
     pub fn deliver(&self, text: String) -> Result<()> {
         Output::deliver(self.output.as_deref(), text)
     }
+}
+
+/// The bytes may be written as any word of bytes may.
+fn read_hex_bits(input: Input) -> Result<Terms> {
+    let mut terms = Terms::new(input.name.clone());
+    let bytes = Notation::new(&"rs:255,223".parse()?, TextFormat::Hex);
+    let mut words = InputWords::new(input, &bytes, Part::Message);
+    while let Some(word) = words.next(|| Ok(()))? {
+        if let Some(position) = word.erasures.first() {
+            let place = words.place(word.line);
+            bail!("{place}: byte {position} is erased (`?`), and a sequence needs all its terms");
+        }
+        terms.push_bits(&word.symbols, word.line)?;
+    }
+    Ok(terms)
 }
 
 /// One line of items with spaces between.
