@@ -2,17 +2,19 @@
 //!
 //! Each old file first gets a backup's name as well, so that a failure can be undone, and a kill
 //! that cannot be caught loses nothing. Backups that nobody asked for go once the set is whole.
+//! The folders are locked meanwhile, so that one run never undoes the renames of another.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::{format, fs, io, vec::Vec};
 
+use super::file_system::folded;
 use super::names::{folder_of, next_backup};
 use super::partial::{PartialName, defer_halt};
-use super::place::{Destination, look_at_name};
+use super::place::{Destination, is_same, look_at_name};
 use super::sync::sync_folder;
-use super::{FileError, FileNotes, SealedFile, cannot};
+use super::{FileError, FileNotes, Lock, SealedFile, cannot};
 
 /// Puts `files` in their places and removes the `obsolete` ones. Returns notes on each of `files`.
 ///
@@ -25,6 +27,9 @@ pub fn commit(files: Vec<SealedFile>, obsolete: &[PathBuf]) -> Result<Vec<FileNo
             file.pour_into(stream).map_err(cannot("write", &file.path))?;
         }
     }
+    let guarded = files.iter().filter(|sealed| sealed.file.is_guarded);
+    let places = guarded.filter_map(|sealed| sealed.file.destination.place()).chain(obsolete);
+    let _locks = Lock::on_folders(BTreeSet::from_iter(places.map(|place| folder_of(place))).into_iter())?;
     let _uninterrupted = defer_halt();
     let (mut notes, mut swaps) = (Vec::new(), Vec::new());
     for (index, SealedFile { file, lost_attributes }) in files.into_iter().enumerate() {
@@ -35,6 +40,7 @@ pub fn commit(files: Vec<SealedFile>, obsolete: &[PathBuf]) -> Result<Vec<FileNo
         }
     }
     swaps.extend(obsolete.iter().map(|place| Swap::new(place.clone(), None)));
+    refuse_two_spellings(&mut swaps)?;
 
     // A backup must not take a name that is about to be given, or it would be removed with what has it then.
     let reserved = BTreeSet::from_iter(swaps.iter().map(|swap| caseless_name(&swap.place)));
@@ -54,11 +60,32 @@ pub fn commit(files: Vec<SealedFile>, obsolete: &[PathBuf]) -> Result<Vec<FileNo
     Ok(notes)
 }
 
+/// Two names that the file system takes for one would overwrite each other.
+fn refuse_two_spellings(swaps: &mut [Swap]) -> Result<(), FileError> {
+    let mut earlier = HashMap::<OsString, &Path>::new();
+    let mut names = BTreeSet::new();
+    for Swap { place, must_stay_free, .. } in swaps {
+        if let Some(other) = earlier.insert(folded(place.as_ref()), place)
+            && other != place
+            && is_same(other, place)
+        {
+            let cause = format!("the file system takes that name for {}", other.display());
+            return Err(cannot("write", place)(io::Error::new(io::ErrorKind::AlreadyExists, cause)));
+        }
+        // Links can lead one file to its place twice, under the very same name.
+        let is_first = names.insert(place.file_name());
+        *must_stay_free = is_first && look_at_name(place).is_ok_and(|old| old.is_none());
+    }
+    Ok(())
+}
+
 /// The change to one name.
 struct Swap {
     place: PathBuf,
     /// `None` to remove what is there.
     successor: Option<Successor>,
+    /// If it is taken when its turn comes, it is another spelling of an earlier place, in a way that we do not know.
+    must_stay_free: bool,
     /// Where the old file is, once it has been set aside.
     backup: Option<PathBuf>,
     other_links: u64,
@@ -75,7 +102,15 @@ struct Successor {
 
 impl Swap {
     fn new(place: PathBuf, successor: Option<Successor>) -> Self {
-        Self { place, successor, backup: None, other_links: 0, replaced_link: None, is_made: false }
+        Self {
+            place,
+            successor,
+            must_stay_free: false,
+            backup: None,
+            other_links: 0,
+            replaced_link: None,
+            is_made: false,
+        }
     }
 
     fn keeps_backup(&self) -> bool {
@@ -86,6 +121,13 @@ impl Swap {
     fn make(&mut self, is_last: bool, reserved: &BTreeSet<OsString>) -> Result<(), FileError> {
         let failed = cannot(if self.successor.is_some() { "replace" } else { "remove" }, &self.place);
         if let Some(old) = look_at_name(&self.place).map_err(&failed)? {
+            if self.must_stay_free {
+                let cause = "the file system takes that name for that of another new file";
+                return Err(cannot("write", &self.place)(io::Error::new(
+                    io::ErrorKind::AlreadyExists,
+                    cause,
+                )));
+            }
             self.other_links = link_count(&old).saturating_sub(1);
             self.replaced_link = fs::read_link(&self.place).ok();
             if self.keeps_backup() || !is_last {
@@ -146,7 +188,7 @@ fn set_aside(place: &Path, reserved: &BTreeSet<OsString>) -> io::Result<PathBuf>
 }
 
 fn caseless_name(path: &Path) -> OsString {
-    path.file_name().unwrap_or_default().to_ascii_lowercase()
+    folded(path.file_name().unwrap_or_default())
 }
 
 fn remove_if_present(path: &Path) -> io::Result<()> {

@@ -38,6 +38,31 @@ pub fn is_media_error(error: &io::Error) -> bool {
     }
 }
 
+/// For what is only searched: `None` if it is gone, closed to us or lost. Any other error, such as too many open
+/// files, says nothing of this file, and must not pass for its absence.
+pub(crate) fn if_in_reach<T>(result: Result<T, FileError>) -> Result<Option<T>, FileError> {
+    match result {
+        Err(error) if is_out_of_reach(&error.cause) => Ok(None),
+        result => result.map(Some),
+    }
+}
+
+pub(crate) fn is_out_of_reach(error: &io::Error) -> bool {
+    use ErrorKind::{InvalidInput, PermissionDenied, ResourceBusy};
+    is_absence(error)
+        || is_media_error(error)
+        || matches!(error.kind(), PermissionDenied | InvalidInput | ResourceBusy)
+        || error.raw_os_error().is_some_and(|code| UNREACHABLE.contains(&code))
+}
+
+/// A loop of links.
+#[cfg(unix)]
+const UNREACHABLE: &[i32] = &[rustix::io::Errno::LOOP.raw_os_error()];
+
+/// Windows's SHARING_VIOLATION and LOCK_VIOLATION.
+#[cfg(not(unix))]
+const UNREACHABLE: &[i32] = &[32, 33];
+
 /// Whether there is nothing at the path, or can be nothing.
 pub(super) fn is_absence(error: &io::Error) -> bool {
     matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory | ErrorKind::InvalidFilename)

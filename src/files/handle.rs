@@ -4,12 +4,23 @@ use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// A command may hold three sets open within the usual limit of 1,024.
+use super::file_system::has_lasting_inodes;
+
 const MAX_KEPT_OPEN: usize = 256;
+
+/// A command may hold four sets open: its files, their recovery, its results and their folders. Half of the process's
+/// limit is left to the program around it.
+pub(super) fn max_kept_open() -> usize {
+    #[cfg(unix)]
+    if let Some(limit) = rustix::process::getrlimit(rustix::process::Resource::Nofile).current {
+        return (limit / 8).clamp(1, MAX_KEPT_OPEN as u64) as usize;
+    }
+    MAX_KEPT_OPEN
+}
 
 /// Whether the files of a set of this size are closed between uses.
 pub fn are_too_many(count: usize) -> bool {
-    count > MAX_KEPT_OPEN
+    count > max_kept_open()
 }
 
 #[derive(Debug)]
@@ -18,25 +29,42 @@ pub(super) enum Handle {
     Closed { path: PathBuf, identity: Identity, is_writable: bool },
 }
 
-/// Device, inode and owner. Other systems give none cheaply.
-type Identity = [u64; 3];
-
-#[cfg(unix)]
-fn identity(metadata: &Metadata) -> Identity {
-    use std::os::unix::fs::MetadataExt;
-    [metadata.dev(), metadata.ino(), metadata.uid().into()]
+/// What tells a file from another that takes its name. Systems other than Unix give nothing cheaply.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Identity {
+    device: u64,
+    inode: u64,
+    owner: u32,
+    links: u64,
 }
 
-#[cfg(not(unix))]
-fn identity(_: &Metadata) -> Identity {
-    [0; 3]
+impl Identity {
+    #[cfg(unix)]
+    pub fn of(metadata: &Metadata) -> Self {
+        use std::os::unix::fs::MetadataExt;
+        Self { device: metadata.dev(), inode: metadata.ino(), owner: metadata.uid(), links: metadata.nlink() }
+    }
+
+    #[cfg(not(unix))]
+    pub fn of(_: &Metadata) -> Self {
+        Self::default()
+    }
+
+    /// Whether what is `now` at `path` is this file. Where inode numbers do not last, the rest must do.
+    pub fn is_of(&self, now: &Metadata, path: &Path) -> bool {
+        let found = Self::of(now);
+        let is_renumbered = || now.is_file() && found.links == self.links && !has_lasting_inodes(path);
+        (found.device, found.owner) == (self.device, self.owner)
+            && (found.inode == self.inode || is_renumbered())
+    }
 }
 
 impl Handle {
     /// `path` leads to the file.
     pub fn close(&mut self, path: &Path, is_writable: bool) -> io::Result<()> {
         if let Self::Open(file) = self {
-            *self = Self::Closed { path: path.into(), identity: identity(&file.metadata()?), is_writable };
+            *self =
+                Self::Closed { path: path.into(), identity: Identity::of(&file.metadata()?), is_writable };
         }
         Ok(())
     }
@@ -47,14 +75,14 @@ impl Handle {
             Self::Open(file) => return work(file),
             Self::Closed { path, identity, is_writable } => (path, identity, *is_writable),
         };
-        let check = |metadata: Metadata| match identity(&metadata) == *expected {
+        let check = |metadata: Metadata| match expected.is_of(&metadata, path) {
             true => Ok(()),
             false => {
                 Err(io::Error::new(io::ErrorKind::NotFound, "another file has taken its place meanwhile"))
             }
         };
-        // Before too, since opening a named pipe would wait for ever.
-        check(fs::metadata(path)?)?;
+        // Before too, since opening a named pipe would wait for ever. What we write is never behind a link.
+        check(if is_writable { fs::symlink_metadata(path) } else { fs::metadata(path) }?)?;
         let file = File::options().read(true).write(is_writable).open(path)?;
         check(file.metadata()?)?;
         work(&file)

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::{fmt, io, vec::Vec};
 
-use super::handle::Handle;
+use super::handle::{Handle, Identity};
+use super::lock::{Lock, held_by_another};
 use super::place::{backup_beside, is_block_device, look_at};
 use super::sectors::{SECTOR, join_adjacent, read_narrowly, salvage};
 use super::{Attributes, FileError, ReadAt, cannot, is_media_error};
@@ -82,6 +83,15 @@ impl InputFile {
         self.file.close(&self.path, false).map_err(cannot("read", &self.path))
     }
 
+    /// Fails at once if another run has the lock, or has had it and replaced the file.
+    pub fn lock(&self) -> Result<Lock, FileError> {
+        let failed = cannot("lock", &self.path);
+        match self.file.with(Lock::try_on).map_err(&failed)? {
+            Some(lock) if self.is_unchanged()? => Ok(lock),
+            _ => Err(failed(held_by_another())),
+        }
+    }
+
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -117,8 +127,7 @@ impl InputFile {
     /// Whether the path still leads to this file, with the length and time that it had when opened.
     pub fn is_unchanged(&self) -> Result<bool, FileError> {
         let Some(now) = look_at(&self.path).map_err(cannot("read", &self.path))? else { return Ok(false) };
-        #[cfg(unix)]
-        if super::place::FileId::of(&now) != super::place::FileId::of(&self.as_opened) {
+        if !Identity::of(&self.as_opened).is_of(&now, &self.path) {
             return Ok(false);
         }
         Ok(now.len() == self.as_opened.len() && now.modified().ok() == self.as_opened.modified().ok())

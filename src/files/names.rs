@@ -12,7 +12,10 @@ pub(super) const PARTIAL_PREFIX: &str = ".keyeq-partial-";
 /// What a backup's name ends with, before any number.
 const BACKUP_SUFFIX: &str = ".keyeq-backup";
 
-const WINDOWS_DEVICES: [&str; 8] = ["CON", "PRN", "AUX", "NUL", "COM", "LPT", "CONIN$", "CONOUT$"];
+const WINDOWS_DEVICES: [&str; 6] = ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"];
+/// These are devices only with one digit after them.
+const WINDOWS_PORTS: [&str; 2] = ["COM", "LPT"];
+const PORT_DIGITS: &str = "123456789¹²³";
 
 /// The folder that holds `path`; `.` for a bare name.
 pub fn folder_of(path: &Path) -> &Path {
@@ -45,10 +48,13 @@ pub fn is_apple_double(path: &Path) -> bool {
 
 /// Whether Windows would take one name for a drive, a stream, a device or another name.
 pub fn is_special_on_windows(part: &str) -> bool {
-    let stem = part.split('.').next().unwrap_or_default().trim_end().trim_end_matches(char::is_numeric);
+    let stem = part.split('.').next().unwrap_or_default().trim_end_matches(' ');
+    let is_among = |names: &[&str], text: &str| names.iter().any(|name| name.eq_ignore_ascii_case(text));
+    let port = stem.strip_suffix(|c| PORT_DIGITS.contains(c));
     part.contains(':')
         || (part != "." && part.ends_with(['.', ' ']))
-        || WINDOWS_DEVICES.iter().any(|device| device.eq_ignore_ascii_case(stem))
+        || is_among(&WINDOWS_DEVICES, stem)
+        || port.is_some_and(|port| is_among(&WINDOWS_PORTS, port))
 }
 
 /// Where names are not bytes, one that is not UTF-8 becomes U+FFFD.
@@ -117,4 +123,20 @@ pub fn to_text(path: &Path) -> String {
         escape(&mut text, chunk.invalid());
     }
     text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_special_on_windows;
+
+    #[test]
+    fn only_the_names_that_windows_reserves_are_special() {
+        for name in ["con", "AUX.wav", "nul .txt", "com1", "COM9.java", "lpt²", "conout$", "a:b", "a.", "a "]
+        {
+            assert!(is_special_on_windows(name), "{name}");
+        }
+        for name in ["com", "lpt.txt", "aux1.wav", "con2", "com10", "com0", "com½", "null", "comet1", "."] {
+            assert!(!is_special_on_windows(name), "{name}");
+        }
+    }
 }

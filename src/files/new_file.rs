@@ -14,8 +14,9 @@ use super::holes::write_sparsely;
 use super::names::{PARTIAL_PREFIX, folder_of, is_too_long};
 use super::partial::Partial;
 use super::place::{Destination, follow_links, is_block_device, is_stream, look_at_name};
+use super::privileges::differs_by_rot;
 use super::sync::sync_file;
-use super::{Attributes, FileError, ReadAt, WriteAt, are_too_many, cannot};
+use super::{Attributes, FileError, InputFile, ReadAt, WriteAt, are_too_many, cannot};
 
 /// A result being built. Until it is committed, its destination is as it was.
 #[derive(Debug)]
@@ -27,6 +28,10 @@ pub struct NewFile {
     attributes: Option<Attributes>,
     /// Whether it stands for the file that it replaces, and so must have that file's owner.
     is_repair: bool,
+    /// Whether it is mended from data that its owner can trust.
+    is_vouched_for: bool,
+    /// Whether its folder is locked while it takes its place. The user's own output is not.
+    pub(super) is_guarded: bool,
     pub(super) keeps_backup: bool,
     is_sparse: bool,
 }
@@ -63,7 +68,7 @@ impl NewFile {
             }
             _ => attributes_if_new,
         };
-        Self::create(path, destination, attributes)
+        Ok(Self { is_guarded: false, ..Self::create(path, destination, attributes)? })
     }
 
     /// Private, and never to be committed.
@@ -95,6 +100,8 @@ impl NewFile {
             destination,
             attributes,
             is_repair: false,
+            is_vouched_for: false,
+            is_guarded: true,
             keeps_backup: false,
             is_sparse: false,
         })
@@ -104,6 +111,14 @@ impl NewFile {
     #[must_use]
     pub fn as_repair(self) -> Self {
         Self { is_repair: true, ..self }
+    }
+
+    /// Names the files of recovery data. Without this, a repair keeps no [privileges](super::privileges).
+    #[must_use]
+    pub(crate) fn mended_from<'a>(self, recovery: impl IntoIterator<Item = &'a Path>) -> Self {
+        let privileged = self.attributes.as_ref().filter(|own| !own.privileges().is_empty());
+        let is_vouched_for = privileged.is_some_and(|own| recovery.into_iter().all(|path| own.trusts(path)));
+        Self { is_vouched_for, ..self }
     }
 
     /// Whether what it replaces is kept, as `NAME.keyeq-backup`.
@@ -178,10 +193,12 @@ impl NewFile {
     }
 
     /// Gives the file its attributes, which writing would have changed, and syncs it.
-    pub fn seal(self) -> Result<SealedFile, FileError> {
+    pub fn seal(mut self) -> Result<SealedFile, FileError> {
+        let withheld = self.withhold_privileges();
         let finish = |file: &File| {
-            let lost =
+            let mut lost =
                 self.attributes.as_ref().map_or(Ok(Vec::new()), |attributes| attributes.give_to(file))?;
+            lost.extend(withheld);
             if self.is_repair && lost.iter().any(|lost| lost == OWNER) {
                 let cause = "it would get another owner; run this as its owner or as root";
                 return Err(io::Error::new(io::ErrorKind::PermissionDenied, cause));
@@ -193,6 +210,22 @@ impl NewFile {
             Destination::Stream(_) => Vec::new(),
         };
         Ok(SealedFile { file: self, lost_attributes })
+    }
+
+    /// Takes from the attributes those that the new contents have not earned, and returns their names.
+    fn withhold_privileges(&mut self) -> Vec<String> {
+        let is_rot = |place: &PathBuf| {
+            InputFile::open(place).is_ok_and(|old| differs_by_rot(&old, self).unwrap_or(false))
+        };
+        let privileges = self.attributes.as_ref().map(Attributes::privileges).unwrap_or_default();
+        if privileges.is_empty() {
+            return privileges;
+        }
+        if self.is_repair && self.is_vouched_for && self.destination.place().is_some_and(is_rot) {
+            return Vec::new();
+        }
+        self.attributes = self.attributes.take().map(Attributes::without_privileges);
+        privileges
     }
 
     /// Copies the whole file to `stream`.

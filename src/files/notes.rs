@@ -18,7 +18,8 @@ pub struct FileNotes {
     pub other_links: u64,
     /// A symbolic link stood in the file's place and was replaced. It led here, where nothing has changed.
     pub replaced_link: Option<PathBuf>,
-    /// What the new file could not be given: `owner`, `group`, `ACL`, `permissions`, `times`, or an extended attribute's name.
+    /// What the new file could not be given: `owner`, `group`, `ACL`, `permissions`, `set-ID bits`, `times`, or an
+    /// extended attribute's name.
     pub lost_attributes: Vec<String>,
 }
 

@@ -5,7 +5,8 @@ use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::error::{FileError, cannot, is_absence};
+use super::error::{FileError, cannot, if_in_reach, is_absence};
+use super::file_system::{folded, ignores_case};
 use super::names::{folder_of, latest_backup};
 
 /// Stands for standard output on every system.
@@ -24,6 +25,14 @@ pub fn look_at(path: &Path) -> io::Result<Option<Metadata>> {
 /// What has the name `path`, even if that is a link.
 pub fn look_at_name(path: &Path) -> io::Result<Option<Metadata>> {
     unless_absent(fs::symlink_metadata(path))
+}
+
+/// What is in a folder that is only searched; nothing, if that is [out of reach](if_in_reach).
+pub(crate) fn entries_in_reach(
+    folder: &Path,
+) -> Result<impl Iterator<Item = fs::DirEntry> + use<>, FileError> {
+    let entries = fs::read_dir(Path::new(".").join(folder)).map_err(cannot("read the folder", folder));
+    Ok(if_in_reach(entries)?.into_iter().flatten().flatten())
 }
 
 fn unless_absent(found: io::Result<Metadata>) -> io::Result<Option<Metadata>> {
@@ -72,6 +81,10 @@ pub enum Destination {
 }
 
 impl Destination {
+    pub(super) fn place(&self) -> Option<&PathBuf> {
+        if let Self::File(place) = self { Some(place) } else { None }
+    }
+
     pub fn of(path: &Path) -> io::Result<Self> {
         let end = follow_links(path)?;
         if let Some(descriptor) = Descriptor::named(&end) {
@@ -164,7 +177,7 @@ impl Descriptor {
     }
 }
 
-/// The same for every spelling of one place.
+/// The same for every spelling of one place; but the case of a free name is left to [`is_same`].
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub enum Identity {
     File(FileId),
@@ -183,35 +196,66 @@ impl Identity {
         let end = follow_links(path).ok()?;
         if let Some(descriptor) = Descriptor::named(&end) {
             let stream = descriptor.duplicate().or_else(|| end.is_file().then(|| File::open(&end).ok())?);
-            return Some(stream.and_then(FileId::of_stored).map_or(Self::Stream(descriptor), Self::File));
+            let stored = stream.and_then(|stream| FileId::of_stored(&end, stream));
+            return Some(stored.map_or(Self::Stream(descriptor), Self::File));
         }
         if let Some(metadata) = look_at(&end).ok()? {
             return FileId::at(&end, &metadata).map(Self::File);
         }
         let folder =
             fs::canonicalize(folder_of(&end)).or_else(|_| std::path::absolute(folder_of(&end))).ok()?;
-        let ignores_case = cfg!(any(windows, target_os = "macos"));
-        let name = if ignores_case { end.file_name()?.to_ascii_lowercase() } else { end.file_name()?.into() };
-        Some(Self::Free { folder, name })
+        Some(Self::Free { folder, name: end.file_name()?.into() })
+    }
+
+    /// `None` for a free name too, which takes long to resolve in a deep folder.
+    pub fn of_existing(path: &Path) -> Option<Self> {
+        look_at(path).ok()??;
+        Self::of(path)
     }
 }
 
 /// Whether two paths lead to one place.
 pub fn is_same(a: &Path, b: &Path) -> bool {
-    Identity::of(a).is_some_and(|a| Identity::of(b) == Some(a))
+    match (Identity::of(a), Identity::of(b)) {
+        (Some(a), Some(b)) if a == b => true,
+        (Some(Identity::Free { folder, name }), Some(Identity::Free { folder: other, name: other_name })) => {
+            folded(folder.join(name).as_ref()) == folded(other.join(other_name).as_ref())
+                && ignores_case(&folder)
+        }
+        _ => false,
+    }
 }
 
 #[cfg(unix)]
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub enum FileId {
-    Inode { device: u64, number: u64 },
+    Inode {
+        device: u64,
+        number: u64,
+    },
     BlockDevice(u64),
+    /// Where inode numbers do not last: the file's only path, folded if the file system ignores case.
+    Path(PathBuf),
 }
 
 #[cfg(unix)]
 impl FileId {
-    pub(super) fn of(metadata: &Metadata) -> Option<Self> {
+    fn at(path: &Path, metadata: &Metadata) -> Option<Self> {
         use std::os::unix::fs::{FileTypeExt, MetadataExt};
+
+        use super::file_system::{has_lasting_inodes, is_found_in_any_case};
+
+        let has_one_name = metadata.is_dir() || (metadata.is_file() && metadata.nlink() == 1);
+        if has_one_name
+            && !has_lasting_inodes(path)
+            && let Ok(real) = fs::canonicalize(path)
+        {
+            return Some(Self::Path(if is_found_in_any_case(&real) {
+                folded(real.as_ref()).into()
+            } else {
+                real
+            }));
+        }
         match metadata.file_type() {
             kind if kind.is_char_device() => None,
             kind if kind.is_block_device() => Some(Self::BlockDevice(metadata.rdev())),
@@ -219,13 +263,9 @@ impl FileId {
         }
     }
 
-    fn at(_: &Path, metadata: &Metadata) -> Option<Self> {
-        Self::of(metadata)
-    }
-
-    /// Of the file or block device behind a stream.
-    fn of_stored(stream: File) -> Option<Self> {
-        Self::of(&stream.metadata().ok().filter(|found| found.is_file() || is_block_device(found))?)
+    /// Of the file or block device behind the stream that `path` names.
+    fn of_stored(path: &Path, stream: File) -> Option<Self> {
+        Self::at(path, &stream.metadata().ok().filter(|found| found.is_file() || is_block_device(found))?)
     }
 }
 
@@ -236,10 +276,10 @@ pub struct FileId(same_file::Handle);
 #[cfg(not(unix))]
 impl FileId {
     fn at(path: &Path, metadata: &Metadata) -> Option<Self> {
-        Self::of_stored(metadata.is_file().then(|| File::open(path).ok())??)
+        Self::of_stored(path, metadata.is_file().then(|| File::open(path).ok())??)
     }
 
-    fn of_stored(stream: File) -> Option<Self> {
+    fn of_stored(_: &Path, stream: File) -> Option<Self> {
         stream.metadata().ok().filter(Metadata::is_file)?;
         same_file::Handle::from_file(stream).ok().map(Self)
     }

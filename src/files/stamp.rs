@@ -13,12 +13,13 @@ use super::sync::sync_folder;
 use super::{FileError, FileNotes, cannot};
 pub use system::mode_of;
 
-const SET_ID: u16 = 0o6000;
+pub const SET_ID: u16 = 0o6000;
 const OWNER: u16 = 0o700;
 
-/// A file is given no set-ID bit that it lacks `now`: a stranger's set could ask for root's.
+/// A file is given no set-ID bit that it lacks `now`, and no right at all if it has one: a stranger's set could ask
+/// for root's.
 pub fn restorable_mode(recorded: u16, now: u16) -> u16 {
-    recorded & (now | !SET_ID)
+    recorded & if now & SET_ID != 0 { now } else { !SET_ID }
 }
 
 /// Open to its owner, whatever `mode` says, so that it can be filled. Under root, that is the owner of `model`.

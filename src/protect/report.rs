@@ -112,6 +112,9 @@ pub struct Protection {
     pub sidecar_len: u64,
     /// False if the very same sidecar was already there.
     pub written: bool,
+    /// Whether the replaced sidecar is kept as a backup, since the file is empty now, or has other contents and no
+    /// later time.
+    pub kept_old: bool,
 }
 
 /// Sorts `ranges`, and joins those that are close.

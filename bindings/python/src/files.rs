@@ -158,7 +158,12 @@ impl Par2 {
             .with_some(self.base.as_ref(), Par2Creator::with_base)
             .with_some(slice_size.map(Slicing::Size), Par2Creator::with_slicing)
             .with_redundancy(Redundancy::Percent(redundancy));
-        Ok(run(py, || creator.create(files))?.volumes)
+        let made = run(py, || creator.create(files))?;
+        if let Some(first) = made.stale_volumes.first() {
+            let warning = format!("an older set of this name has left stale volumes, such as {}", first.display());
+            py.import("warnings")?.call_method1("warn", (warning,))?;
+        }
+        Ok(made.volumes)
     }
 
     /// Examines the files and the .par2 files, and writes nothing.

@@ -14,6 +14,7 @@ use super::error::is_unsupported;
 use system::Access;
 
 pub(super) const OWNER: &str = "owner";
+pub(crate) const SET_ID_BITS: &str = "set-ID bits";
 
 /// Owner, permissions, ACL, extended attributes, times, and whether there are holes.
 #[derive(Clone, Debug)]
@@ -78,6 +79,21 @@ impl Attributes {
             times: None,
             is_sparse: source.is_some_and(Self::is_sparse),
         }
+    }
+
+    /// The names of its set-ID bits and capabilities, if it has any.
+    pub(super) fn privileges(&self) -> Vec<String> {
+        self.access.privileges()
+    }
+
+    #[must_use]
+    pub(super) fn without_privileges(self) -> Self {
+        Self { access: self.access.without_privileges(), ..self }
+    }
+
+    /// Whether only root, or this file's owner, can have written the file at `path`.
+    pub(super) fn trusts(&self, path: &Path) -> bool {
+        fs::metadata(path).is_ok_and(|other| self.access.trusts(&other))
     }
 
     /// Without the bits for group and others that `limit`'s mode lacks.

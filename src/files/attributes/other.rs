@@ -41,6 +41,14 @@ impl Access {
         Self(None)
     }
 
+    pub fn privileges(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    pub fn trusts(&self, _: &Metadata) -> bool {
+        true
+    }
+
     pub fn without_privileges(self) -> Self {
         self
     }

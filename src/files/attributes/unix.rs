@@ -8,18 +8,20 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::Path;
 use std::{string::String, vec::Vec};
 
+use rustix::io::Errno;
 use rustix::process::{getegid, geteuid};
 use xattr::FileExt;
 
-use super::{OWNER, is_granted, is_refusal};
+use super::{OWNER, SET_ID_BITS, is_granted, is_refusal};
 use crate::files::stamp::restorable_mode;
 
 const POSIX_ACL: &str = "system.posix_acl_access";
 const ACLS: [&str; 2] = [POSIX_ACL, "system.nfs4_acl"];
 /// The kernel's seal on one inode, which no other can have.
 const INODE_SEAL: &str = "security.evm";
+const CAPABILITIES: &str = "security.capability";
 /// These vouch for the contents, or give them rights.
-const PRIVILEGES: [&str; 2] = ["security.capability", "security.ima"];
+const PRIVILEGES: [&str; 2] = [CAPABILITIES, "security.ima"];
 
 const SET_USER_ID: u32 = 0o4000;
 const SET_GROUP_ID: u32 = 0o2000;
@@ -101,6 +103,18 @@ impl Access {
 
     pub fn to_read_and_write(&self) -> Self {
         Self { acls: self.acls.clone(), extended: BTreeMap::new(), ..*self }.with_at_most(0o666)
+    }
+
+    /// What would let the contents run with rights that their caller lacks.
+    pub fn privileges(&self) -> Vec<String> {
+        let set_id = (self.mode & (SET_USER_ID | SET_GROUP_ID) != 0).then_some(SET_ID_BITS);
+        let capabilities = self.extended.contains_key(OsStr::new(CAPABILITIES)).then_some(CAPABILITIES);
+        set_id.into_iter().chain(capabilities).map(String::from).collect()
+    }
+
+    /// Whether only root, or this file's owner, can have written the `other`.
+    pub fn trusts(&self, other: &Metadata) -> bool {
+        [0, self.owner].contains(&other.uid()) && other.mode() & 0o022 == 0
     }
 
     pub fn without_privileges(mut self) -> Self {
@@ -205,5 +219,13 @@ fn set(file: &File, name: &OsStr, value: &[u8]) -> io::Result<bool> {
     if file.get_xattr(name).is_ok_and(|now| now.as_deref() == Some(value)) {
         return Ok(true);
     }
-    is_granted(file.set_xattr(name, value))
+    match file.set_xattr(name, value) {
+        Err(error) if is_too_large(&error) => Ok(false),
+        result => is_granted(result),
+    }
+}
+
+/// Each file system has its own room for attributes, and its own word for the lack of it.
+fn is_too_large(error: &io::Error) -> bool {
+    matches!(Errno::from_io_error(error), Some(Errno::NOSPC | Errno::DQUOT | Errno::TOOBIG | Errno::RANGE))
 }

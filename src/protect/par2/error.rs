@@ -19,6 +19,9 @@ pub enum Par2Error {
     NotFound { path: PathBuf },
     #[error("it holds no PAR2 packet")]
     NoPackets,
+    #[error("two sets have its name, and nothing tells which is meant: that of {}, or that of {}", first.display(), second.display())]
+    #[non_exhaustive]
+    SeveralSets { first: PathBuf, second: PathBuf },
     #[error("no sound copy of {packet} is left in the .par2 files")]
     #[non_exhaustive]
     MissingPacket { packet: &'static str },

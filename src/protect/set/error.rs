@@ -37,6 +37,9 @@ pub enum SetFileError {
     #[error("{} changed while keyeq was at work", path.display())]
     #[non_exhaustive]
     Changed { path: PathBuf },
+    #[error("the file system ignores case, and takes {} for {}", path.display(), other.display())]
+    #[non_exhaustive]
+    SameName { path: PathBuf, other: PathBuf },
     /// The report has what was done, and calls the rest repairable. The cause is the first of any number.
     #[error("the repair is not finished: {cause}")]
     #[non_exhaustive]

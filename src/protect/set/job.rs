@@ -1,7 +1,7 @@
 //! A set's options, and the order of its work.
 
 use std::path::{Path, PathBuf};
-use std::{boxed::Box, fs, vec::Vec};
+use std::{boxed::Box, fs, vec, vec::Vec};
 
 use super::create::{create, write_set};
 use super::decode::{Patches, decode};
@@ -66,8 +66,8 @@ impl SetJob {
         Self { percent: Some(percent), ..self }
     }
 
-    /// Lets [`protect`](Self::protect) replace a set whose files have changed or gone. What is no readable set is
-    /// then replaced too, and kept as a backup.
+    /// Lets [`protect`](Self::protect) replace a set whose files have changed or gone. It is kept as a backup if any
+    /// change [may be damage](super::Change::may_be_damage). What is no readable set is replaced too, and always kept.
     #[must_use]
     pub fn with_force(self, force: bool) -> Self {
         Self { force, ..self }
@@ -129,7 +129,7 @@ impl SetJob {
     /// moved is copied back, and new ones are left alone. Look at the report: damage beyond repair is not an `Err`.
     ///
     /// # Errors
-    /// As for [`verify`](Self::verify), or if writing fails. All else is still done, and the error is
+    /// As for [`verify`](Self::verify), or if another run is at work on the set. If writing fails, all else is still done, and the error is
     /// [`Unfinished`](SetFileError::Unfinished). Each file is then as it was, or mended.
     pub fn repair(&self) -> Result<SetReport, ProtectError> {
         within_memory_limit(|| {
@@ -156,17 +156,19 @@ impl SetJob {
     }
 
     fn examine(&self, task: Task<'_>) -> Result<SetReport, ProtectError> {
-        let (set, index) = SetFile::open(InputFile::open(&self.path)?)?;
+        let file = InputFile::open(&self.path)?;
+        let _lock = if task == Task::Repair { Some(file.lock()?) } else { None };
+        let (set, index) = SetFile::open(file)?;
         let (is_set_sound, mut survey) = (set.is_sound()?, Survey::new(self, index)?);
         let (output, scratch) = match task {
-            Task::Verify => (None, None),
-            Task::Repair => (None, Some(survey.folder_of_first_damage())),
+            Task::Verify => (None, Vec::new()),
+            Task::Repair => (None, survey.folders_for_scratch()),
             Task::RepairTo(output) => {
                 create_folder(output).map_err(cannot("make the folder", output))?;
-                (Some(output), Some(output.into()))
+                (Some(output), vec![output.into()])
             }
         };
-        let patches = Patches::new(&survey, scratch.as_deref())?;
+        let patches = Patches::new(&survey, &scratch)?;
         let decoding = decode(self, &set, &survey, patches.as_ref())?;
         let mut verdicts = Verdicts::new(self, &survey, &decoding, patches.as_ref(), output.is_none())?;
         let mut failure = None;

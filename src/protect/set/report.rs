@@ -180,6 +180,8 @@ pub struct Change {
     pub finding: Finding,
     /// Both its contents and its time have changed.
     pub is_likely_edit: bool,
+    /// It looks like rot or loss: it is gone or cut short, or has other contents with its old time or length.
+    pub may_be_damage: bool,
 }
 
 /// The account of a new set.

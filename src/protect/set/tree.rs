@@ -152,12 +152,24 @@ impl Tree {
         counterparts[BASE] = Some(BASE);
         for folder in 0..self.len() {
             let Some(their_folder) = counterparts[folder] else { continue };
-            let mut theirs = other.children(their_folder).peekable();
-            for child in self.children(folder) {
-                while theirs.next_if(|&id| other.name(id) < self.name(child)).is_some() {}
-                counterparts[child] = theirs.next_if(|&id| other.name(id) == self.name(child));
+            for (child, theirs) in self.shared_children(folder, other, their_folder) {
+                counterparts[child] = Some(theirs);
             }
         }
         counterparts
+    }
+
+    /// The children of `folder`, each with the child of `their_folder` in `other` that has its name.
+    pub fn shared_children(
+        &self,
+        folder: Id,
+        other: &Self,
+        their_folder: Id,
+    ) -> impl Iterator<Item = (Id, Id)> {
+        let mut theirs = other.children(their_folder).peekable();
+        self.children(folder).filter_map(move |child| {
+            while theirs.next_if(|&id| other.name(id) < self.name(child)).is_some() {}
+            Some((child, theirs.next_if(|&id| other.name(id) == self.name(child))?))
+        })
     }
 }

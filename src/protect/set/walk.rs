@@ -7,7 +7,7 @@ use std::{fs, io, vec, vec::Vec};
 use super::tree::{BASE, Facts, Id, Kind, Tree};
 use crate::files::names::{self, from_bytes};
 use crate::files::place::{follow_links, is_same, look_at_name};
-use crate::files::{FileError, cannot};
+use crate::files::{FileError, cannot, is_out_of_reach};
 
 pub struct Listing {
     /// Without the set itself.
@@ -128,8 +128,11 @@ impl Walker<'_> {
         }
         if !gone.is_empty() {
             let (nearby, wants_folders) = (self.all_in(folder, Scope::Nearby), gone.contains(&Kind::Folder));
-            let is_wanted = |child: &Child| wants_folders || child.facts.kind == Kind::File;
-            children.extend(nearby.into_iter().flatten().filter(is_wanted).map(Ok));
+            let is_wanted = |child: &io::Result<Child>| match child {
+                Ok(child) => wants_folders || child.facts.kind == Kind::File,
+                Err(error) => !is_out_of_reach(error),
+            };
+            children.extend(nearby.into_iter().filter(is_wanted));
         }
         children
     }

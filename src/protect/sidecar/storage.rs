@@ -27,7 +27,12 @@ pub fn protect(file: impl ReadAt, percent: f64, sidecar: impl WriteAt) -> Result
         let scan = create::survey(&file, &shape)?;
         create::write(&file, &Header { shape, hash: scan.hash, name_checksum: 0 }, scan.checksums, &sidecar)
     })?;
-    Ok(Protection { file_len: shape.file_len, sidecar_len: shape.sidecar_len(), written: true })
+    Ok(Protection {
+        file_len: shape.file_len,
+        sidecar_len: shape.sidecar_len(),
+        written: true,
+        kept_old: false,
+    })
 }
 
 /// Examines `file` and `sidecar`. A read error counts as damage there if it is the medium's: EIO and

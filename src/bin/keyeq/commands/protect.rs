@@ -22,7 +22,8 @@ pub struct Args {
     /// The size of the parity, from 1 to 100 percent of the data's [default: 10, or what the sidecar or set has]
     #[arg(long, value_name = "PERCENT", value_parser = parse_percent, allow_negative_numbers = true)]
     redundancy: Option<f64>,
-    /// Replace a sidecar that does not match its file, or a set whose files have changed or gone
+    /// Replace a sidecar that does not match its file, or a set whose files have changed or gone; after what looks
+    /// like rot or loss, the old one is kept as a backup
     #[arg(long)]
     force: bool,
 }
@@ -72,7 +73,13 @@ impl Args {
         for link in self.targets.paths.iter().filter(|path| path.is_symlink()) {
             note(format_args!("{} is a link: it is recorded, and what it leads to is not", to_text(link)));
         }
-        file_notes::backup_line(&made.notes, "file").into_iter().for_each(note);
+        match &made.notes.backup {
+            Some(old) if made.changes.iter().any(|change| change.may_be_damage) => note(format_args!(
+                "some of that looks like rot or loss, so the old set is kept as {0}; `keyeq repair --set {0}` goes back to it",
+                to_text(old)
+            )),
+            _ => file_notes::backup_line(&made.notes, "file").into_iter().for_each(note),
+        }
         note(format_args!(
             "protected {}, {} and {}: {} of data, {} in {}",
             count(made.files, "file"),
@@ -96,6 +103,12 @@ impl Args {
         for target in &targets {
             match target.watched(2, protect) {
                 Ok(protection) => {
+                    if protection.kept_old {
+                        let path = to_text(&target.path);
+                        note(format_args!(
+                            "{path}: the change looks like rot or loss, so the old sidecar is kept as a backup"
+                        ));
+                    }
                     *if protection.written { &mut totals.written } else { &mut totals.already_protected } +=
                         1;
                     totals.file_bytes += protection.file_len;

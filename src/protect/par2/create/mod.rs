@@ -14,6 +14,7 @@ use super::format::set::{Member, Set};
 use super::job::Options;
 use super::reading::head_md5;
 use super::volumes::siblings::has_suffix;
+use super::volumes::stale_volumes;
 use crate::files::names::with_suffix;
 use crate::files::place::look_at_name;
 use crate::files::threads::within_memory_limit;
@@ -49,6 +50,8 @@ pub struct Creation {
     pub slice_count: usize,
     /// The count of recovery slices.
     pub recovery_count: usize,
+    /// Volumes of an older set that have this one's name. Should the index be lost, nothing tells which set is meant.
+    pub stale_volumes: Vec<PathBuf>,
 }
 
 impl Par2Creator {
@@ -109,10 +112,11 @@ impl Par2Creator {
         self
     }
 
-    /// Whether `file` is inside the base folder, as those of a set must be.
+    /// Tells whether a file is inside the base folder, as those of a set must be.
     #[doc(hidden)]
-    pub fn may_have(&self, file: &Path) -> Result<bool, ProtectError> {
-        Ok(self.options.base(&self.stem)?.name_of(file).map_err(cannot("read", file))?.is_some())
+    pub fn may_have(&self) -> Result<impl Fn(&Path) -> Result<bool, ProtectError>, ProtectError> {
+        let base = self.options.base(&self.stem)?;
+        Ok(move |file: &Path| Ok(base.name_of(file).map_err(cannot("read", file))?.is_some()))
     }
 
     /// Writes the set for `files`: all its `.par2` files, or none. No one may read them who may not read every file.
@@ -152,9 +156,17 @@ impl Par2Creator {
             }
         }
         refuse_to_replace(&volumes)?;
+        let stale_volumes = stale_volumes(&volumes[0], &set.id)?;
         commit(sealed, &[])?;
         let recovery_count = exponents.iter().map(|exponents| exponents.len()).sum();
-        Ok(Creation { volumes, file_count: files.len(), slice_len, slice_count, recovery_count })
+        Ok(Creation {
+            volumes,
+            file_count: files.len(),
+            slice_len,
+            slice_count,
+            recovery_count,
+            stale_volumes,
+        })
     }
 
     /// In the order of their IDs, as numbers.

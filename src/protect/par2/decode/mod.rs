@@ -157,7 +157,7 @@ impl<'a> Decoder<'a> {
             })?;
         }
         let fails = |(hasher, &slice): (SliceHasher, &usize)| match set.slices[slice].checksum {
-            Some(checksum) => (hasher.finish(set.slice_len) != checksum).then_some(slice),
+            Some(checksum) => (!hasher.matches(checksum, set.slice_len)).then_some(slice),
             None => margin.is_none().then_some(slice),
         };
         let failing: Vec<_> = hashers.into_par_iter().zip(&self.suspects).filter_map(fails).collect();

@@ -33,6 +33,12 @@ impl SliceHasher {
         self.len += bytes.len() as u64;
     }
 
+    /// The CRC goes first, since it passes the padding at once.
+    pub fn matches(self, checksum: Checksum, slice_len: u64) -> bool {
+        with_zeros(self.crc.clone().finalize(), slice_len - self.len) == checksum.crc
+            && self.finish(slice_len) == checksum
+    }
+
     pub fn finish(mut self, slice_len: u64) -> Checksum {
         const ZEROS: [u8; 4096] = [0; 4096];
         for done in (self.len..slice_len).step_by(ZEROS.len()) {

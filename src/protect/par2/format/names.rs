@@ -1,14 +1,16 @@
 //! From a name in a stranger's packet to a place that is inside the base folder, and back.
 
 use std::collections::HashMap;
-use std::path::{Component, Path, PathBuf};
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 use std::string::String;
 use std::{fs, vec, vec::Vec};
 
-use super::set::{Member, Set};
-use crate::files::names::{folder_of, is_special_on_windows};
-use crate::files::place::{follow_links, look_at_name};
-use crate::files::{FileError, cannot};
+use super::set::Set;
+use crate::files::file_system::folded;
+use crate::files::names::is_special_on_windows;
+use crate::files::place::{is_same, look_at_name};
+use crate::files::{FileError, RealPaths, cannot};
 use crate::protect::ProtectError;
 use crate::protect::par2::Par2Error;
 
@@ -22,13 +24,21 @@ pub struct Base {
     /// As the user knows it. Empty for the current one.
     path: PathBuf,
     real: PathBuf,
+    real_paths: RealPaths,
+}
+
+/// A member that has been given its place.
+struct Earlier {
+    real: PathBuf,
+    index: usize,
 }
 
 impl Base {
     /// The folder need not exist yet.
     pub fn new(path: &Path) -> Result<Self, FileError> {
-        let real = real_path(&Path::new(".").join(path)).map_err(cannot("read", path))?;
-        Ok(Self { path: path.into(), real })
+        let real_paths = RealPaths::default();
+        let real = real_paths.of(path).map_err(cannot("read", path))?;
+        Ok(Self { path: path.into(), real, real_paths })
     }
 
     pub fn path(&self) -> &Path {
@@ -37,19 +47,30 @@ impl Base {
 
     /// The [`place`](Self::place) of each member. Only files that are the same may share one, as by a link.
     pub fn places(&self, set: &Set) -> Result<Vec<PathBuf>, ProtectError> {
-        let (mut seen, ignores_case) = (HashMap::new(), cfg!(any(windows, target_os = "macos")));
-        let place_of = |member: &Member| {
-            let place = self.place(&member.name, set.has_literal_names)?;
-            let real =
-                real_path(&Path::new(".").join(&place)).map_err(cannot("read", &place))?.into_os_string();
-            match seen.insert(if ignores_case { real.to_ascii_lowercase() } else { real }, member.md5) {
-                Some(other) if other != member.md5 => {
-                    Err(Par2Error::unsafe_name(place, "two files of the set have it").into())
+        // By their real paths, in one case.
+        let mut seen = HashMap::<OsString, Vec<Earlier>>::new();
+        let mut places = Vec::<PathBuf>::new();
+        for (index, member) in set.members.iter().enumerate() {
+            let mut place = self.place(&member.name, set.has_literal_names)?;
+            let real = self.real_paths.of(&place).map_err(cannot("read", &place))?;
+            let alike = seen.entry(folded(real.as_ref())).or_default();
+            // If the file system ignores case, the first spelling shows it.
+            let respelt = || alike.first().filter(|first| is_same(&first.real, &real));
+            match alike.iter().find(|earlier| earlier.real == real).or_else(respelt) {
+                Some(earlier) if set.members[earlier.index].md5 != member.md5 => {
+                    let problem = match earlier.real == real {
+                        true => "two files of the set have it",
+                        false => "the file system ignores case, and two files of the set have it",
+                    };
+                    return Err(Par2Error::unsafe_name(place, problem).into());
                 }
-                _ => Ok(place),
+                Some(earlier) if earlier.real != real => place.clone_from(&places[earlier.index]),
+                Some(_) => {}
+                None => alike.push(Earlier { real, index }),
             }
-        };
-        set.members.iter().map(place_of).collect()
+            places.push(place);
+        }
+        Ok(places)
     }
 
     /// Where the file `name` is, or is to be. Refuses a name that leads outside, by its parts or by a link.
@@ -79,25 +100,13 @@ impl Base {
     pub fn name_of(&self, path: &Path) -> std::io::Result<Option<Vec<u8>>> {
         let (path, is_inside) = (Path::new(".").join(path), |real: &Path| real.starts_with(&self.real));
         let (Some(folder), Some(file)) = (path.parent(), path.file_name()) else { return Ok(None) };
-        let folder = real_path(folder)?;
-        if !is_inside(&folder) || !is_inside(&real_path(&path)?) {
+        let folder = self.real_paths.of(folder)?;
+        if !is_inside(&folder) || !is_inside(&self.real_paths.of(&path)?) {
             return Ok(None);
         }
         let parts = folder.iter().skip(self.real.iter().count()).chain([file]);
         Ok(Some(Vec::from_iter(parts.map(|part| part.as_encoded_bytes())).join(&b'/')))
     }
-}
-
-/// [`fs::canonicalize`], for a path whose end need not exist.
-fn real_path(path: &Path) -> std::io::Result<PathBuf> {
-    let (mut existing, mut rest) = (follow_links(path)?, Vec::new());
-    while look_at_name(&existing)?.is_none() {
-        // What `..` means after a missing folder is not known yet.
-        let Some(Component::Normal(name)) = existing.components().next_back() else { break };
-        rest.push(name.to_os_string());
-        existing = follow_links(folder_of(&existing))?;
-    }
-    Ok(rest.iter().rfold(fs::canonicalize(existing)?, |path, name| path.join(name)))
 }
 
 fn to_text(name: &[u8]) -> String {
@@ -113,7 +122,7 @@ fn to_text(name: &[u8]) -> String {
 fn literal_forms(name: &[u8]) -> Vec<PathBuf> {
     use std::os::unix::ffi::OsStringExt;
     let slashed = name.iter().map(|&byte| if byte == b'\\' { b'/' } else { byte }).collect();
-    vec![name.to_vec(), slashed].into_iter().map(|form| std::ffi::OsString::from_vec(form).into()).collect()
+    vec![name.to_vec(), slashed].into_iter().map(|form| OsString::from_vec(form).into()).collect()
 }
 
 #[cfg(not(unix))]

@@ -30,8 +30,9 @@ impl Par2Job {
         }
         let places = if is_one_file { vec![output.into()] } else { Base::new(output)?.places(set)? };
         let inputs = volumes.identities_with(&survey.inputs);
-        if let Some(place) =
-            places.iter().find(|place| Identity::of(place).is_some_and(|identity| inputs.contains(&identity)))
+        if let Some(place) = places
+            .iter()
+            .find(|place| Identity::of_existing(place).is_some_and(|identity| inputs.contains(&identity)))
         {
             return Err(Par2Error::OutputIsInput { path: place.clone() }.into());
         }

@@ -55,7 +55,8 @@ impl Par2Job {
             folders.make_for(&target.place)?;
             let file = NewFile::through_links(&target.place, Some(attributes))?
                 .with_backup(self.options.keeps_backup);
-            Ok(if target.input.is_some() { file.as_repair() } else { file })
+            let recovery = volumes.files.iter().map(|volume| volume.file.path());
+            Ok(if target.input.is_some() { file.as_repair().mended_from(recovery) } else { file })
         })?;
         let mut report = rebuild.fill(&outputs, false)?;
         if wanted.iter().any(|&member| report.files[member].report.condition != Condition::Repairable) {

@@ -9,7 +9,7 @@ use std::{format, vec::Vec};
 use super::decode::Decoder;
 use super::format::names::Base;
 use super::survey::{Proof, Survey};
-use super::volumes::{Volumes, siblings};
+use super::volumes::{Volumes, first_set, siblings};
 use super::{Par2Error, Par2Report};
 use crate::Solver;
 use crate::files::names::folder_of;
@@ -141,7 +141,15 @@ impl Par2Job {
     /// `None` if `path` is not named like one.
     #[doc(hidden)]
     pub fn family_of(path: &Path) -> Option<(PathBuf, Vec<u8>)> {
-        siblings::has_suffix(path).then(|| (folder_of(path).into(), siblings::stem(path).into()))
+        if !siblings::has_suffix(path) {
+            return None;
+        }
+        let set_of = |path: &Path| first_set(path).ok().flatten();
+        let index = path.with_extension("").with_extension("par2");
+        let is_volume =
+            !siblings::is_doubtful(path) || set_of(path).is_some_and(|id| set_of(&index) == Some(id));
+        let name = if is_volume { siblings::stem(path) } else { siblings::whole_name(path) };
+        Some((folder_of(path).into(), name.into()))
     }
 
     /// Examines the files and the `.par2` files, and writes nothing.

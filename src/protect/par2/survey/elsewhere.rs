@@ -3,12 +3,12 @@
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::{fs, vec, vec::Vec};
+use std::{vec, vec::Vec};
 
 use super::rolling::{Pace, Stretch};
 use super::{Finding, Survey};
-use crate::files::FileError;
-use crate::files::place::Identity;
+use crate::files::place::{Identity, entries_in_reach};
+use crate::files::{FileError, InputFile, if_in_reach};
 use crate::protect::par2::format::checksum::Digest;
 use crate::protect::par2::format::names::Base;
 use crate::protect::par2::job::Options;
@@ -35,11 +35,12 @@ impl Survey<'_> {
         }
         let first_stranger = self.inputs.len();
         if (0..self.targets.len()).any(|member| self.seems_gone(member)) {
-            let paths = self.strangers(base.path());
-            // What cannot be read is no concern of this set.
-            let open = |path: &PathBuf| options.meter.open(path, first_stranger + paths.len()).ok();
-            self.inputs.extend(paths.iter().filter(is_new).filter_map(open));
+            let paths = self.strangers(base.path())?;
+            for path in paths.iter().filter(is_new) {
+                self.inputs.extend(if_in_reach(options.meter.open(path, first_stranger + paths.len()))?);
+            }
         }
+        self.allow_padding_for(self.inputs[others..].iter().map(InputFile::len).sum());
         let strangers = first_stranger..self.inputs.len();
 
         self.match_whole_files()?;
@@ -82,16 +83,16 @@ impl Survey<'_> {
     }
 
     /// The regular files in the base folder and beside the members. Links are not followed.
-    fn strangers(&self, base: &Path) -> Vec<PathBuf> {
+    fn strangers(&self, base: &Path) -> Result<Vec<PathBuf>, FileError> {
         let folders = self.targets.iter().filter_map(|target| target.place.parent()).chain([base]);
         let mut paths = Vec::new();
         for folder in BTreeSet::from_iter(folders) {
-            let entries = fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten();
-            let files = entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_file()));
+            let files =
+                entries_in_reach(folder)?.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_file()));
             paths.extend(files.map(|entry| folder.join(entry.file_name())));
         }
         paths.sort();
-        paths
+        Ok(paths)
     }
 
     /// By the length, then the MD5 of the first bytes, then that of all.

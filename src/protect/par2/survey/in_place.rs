@@ -1,5 +1,6 @@
 //! A file held against its own place.
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::{vec, vec::Vec};
 
 use rayon::prelude::*;
@@ -94,7 +95,9 @@ impl Survey<'_> {
             let hash = md5_of(spot.len, |piece, start| extent.read(piece, start).map(|_| true))?;
             return Ok(hash == Some(member.md5));
         }
-        Ok(extent.checksum(self.set.slice_len)? == checksum)
+        let spend = |allowance: u64| allowance.checked_sub(self.set.slice_len - spot.len);
+        let is_affordable = self.padding_allowance.fetch_update(Relaxed, Relaxed, spend).is_ok();
+        Ok(is_affordable && extent.checksum(self.set.slice_len)? == checksum)
     }
 
     /// Likewise, where that is unlikely enough to ask the CRC first.

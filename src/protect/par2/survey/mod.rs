@@ -7,6 +7,7 @@ mod rolling;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicU64;
 use std::{vec, vec::Vec};
 
 use rayon::prelude::*;
@@ -20,6 +21,10 @@ use super::volumes::Volumes;
 use crate::files::place::{Identity, look_at};
 use crate::files::{FileError, InputFile, cannot};
 use crate::protect::{BadSectors, ProtectError};
+
+/// A file of several slices has less padding than bytes, and each slice is hashed only a few times.
+const PADDING_PER_BYTE: u64 = 4;
+const FREE_PADDING: u64 = 64 << 20;
 
 /// Some bytes of an input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,6 +86,8 @@ pub struct Survey<'a> {
     pub findings: Vec<Finding>,
     /// Every place where a search has found a slice, repeats included.
     sightings: Vec<Spot>,
+    /// How many more zeros may be hashed as padding. A set can claim slices of any size, at no cost to itself.
+    padding_allowance: AtomicU64,
     /// An input, and its bad sectors.
     pub listed: Option<(usize, &'a BadSectors)>,
 }
@@ -101,9 +108,12 @@ impl<'a> Survey<'a> {
             targets: Vec::new(),
             findings,
             sightings: Vec::new(),
+            padding_allowance: AtomicU64::new(FREE_PADDING),
             listed: None,
         };
+        survey.allow_padding_for(volumes.files.iter().map(|volume| volume.file.len()).sum());
         survey.open_targets(volumes, base, options)?;
+        survey.allow_padding_for(survey.inputs.iter().map(InputFile::len).sum());
         options.meter.begin("checking", survey.inputs.iter().map(InputFile::len).sum());
         let checked = (0..set.members.len())
             .into_par_iter()
@@ -121,6 +131,11 @@ impl<'a> Survey<'a> {
         Ok(survey)
     }
 
+    fn allow_padding_for(&mut self, bytes: u64) {
+        let allowance = self.padding_allowance.get_mut();
+        *allowance = allowance.saturating_add(bytes.saturating_mul(PADDING_PER_BYTE));
+    }
+
     /// No file is opened until every name has passed.
     fn open_targets(
         &mut self,
@@ -130,7 +145,7 @@ impl<'a> Survey<'a> {
     ) -> Result<(), ProtectError> {
         let volumes = volumes.identities_with(&[]);
         for place in base.places(self.set)? {
-            if Identity::of(&place).is_some_and(|identity| volumes.contains(&identity)) {
+            if Identity::of_existing(&place).is_some_and(|identity| volumes.contains(&identity)) {
                 return Err(Par2Error::unsafe_name(&place, "it is one of the set's own .par2 files").into());
             }
             let input = look_at(&place).map_err(cannot("read", &place))?.map(|_| self.inputs.len());

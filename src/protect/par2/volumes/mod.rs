@@ -1,5 +1,6 @@
 //! The `.par2` files of a set: finding them, and making the most of what is left of them.
 
+mod choice;
 mod heal;
 mod patches;
 mod scan;
@@ -16,17 +17,19 @@ use rayon::prelude::*;
 use super::Par2Error;
 use super::code::{Check, ORDER};
 use super::format::checksum::Digest;
-use super::format::packet::{HEADER_LEN, Head, RECOVERY_HEAD_LEN, resembles};
+use super::format::packet::{HEADER_LEN, Head, RECOVERY_HEAD_LEN};
 use super::format::set::Set;
 use super::reading::Extent;
 use crate::files::names::with_suffix;
 use crate::files::place::Identity;
-use crate::files::{InputFile, ReadAt};
+use crate::files::{FileError, InputFile, ReadAt, if_in_reach};
 use crate::protect::ProtectError;
 use crate::protect::meter::Meter;
+use choice::Choice;
+pub use choice::stale_volumes;
 use patches::{Halves, Patch, identify};
 use scan::{Contents, Held, scan};
-use siblings::Kinship;
+use siblings::{Kinship, Siblings};
 
 /// Renamed volumes are looked for only in a folder with at most so many other `.par2` files.
 const MAX_STRANGERS: usize = 1000;
@@ -74,11 +77,13 @@ impl Volumes {
         let mut held: Held = held.into_inner().unwrap_or_else(PoisonError::into_inner);
         vote::restore(&files, &mut held)?;
 
-        let mut close_kin = files.iter().filter(|volume| volume.kinship <= Kinship::Volume);
-        let id = close_kin.find_map(|volume| volume.main_set(&held)).ok_or(Par2Error::NoPackets)?;
+        let choice = Choice::among(&files, &held)?;
+        let id = choice.id;
         held.packets.retain(|_, packet| Head::of(packet).set == id);
-        let others =
-            files.extract_if(.., |volume| !volume.is_of(&id)).map(|volume| volume.file.path().to_path_buf());
+        let mut are_of_set =
+            Vec::from_iter(files.iter().map(|volume| choice.has(volume, &files))).into_iter();
+        let others = files.extract_if(.., |_| are_of_set.next() == Some(false));
+        let others = others.map(|volume| volume.file.path().to_path_buf());
         let foreign = others.filter(|path| siblings::has_suffix(path) && extras.contains(path)).collect();
         let (set, halves) = (Set::parse(id, held.packets.values().map(Vec::as_slice))?, Halves::of(&held));
         for volume in &mut files {
@@ -133,33 +138,31 @@ impl Volume {
         most.map(|(id, _)| *id).or_else(|| restored().map(|packet| Head::of(packet).set))
     }
 
-    /// By a packet; or by its name, if nothing in it tells.
-    fn is_of(&self, id: &Digest) -> bool {
-        self.contents.sets.contains_key(id)
-            || self.damaged_heads().any(|head| resembles(&head.set, id))
-            || (!self.has_packets() && self.kinship <= Kinship::Volume)
-    }
-
     fn damaged_heads(&self) -> impl Iterator<Item = Head> {
         self.contents.wounds.iter().filter_map(|wound| wound.head)
     }
 }
 
 fn open(path: &Path, extras: &[PathBuf], meter: &Meter) -> Result<Vec<(Kinship, InputFile)>, ProtectError> {
-    let (mut paths, strangers) = siblings::list(path);
+    let Siblings { kin: mut paths, strangers } = siblings::list(path)?;
     if paths.first().is_none_or(|(kinship, _)| *kinship > Kinship::Volume) {
-        if first_set(path).is_none() {
+        if first_set(path)?.is_none() {
             let path = if siblings::has_suffix(path) { path.into() } else { with_suffix(path, ".par2") };
             return Err(Par2Error::NotFound { path }.into());
         }
         paths.insert(0, (Kinship::Named, path.into()));
     }
-    let is_volume =
-        |path: &&PathBuf| path.is_file() && (siblings::has_suffix(path) || first_set(path).is_some());
-    paths.extend(extras.iter().filter(is_volume).map(|path| (Kinship::Extra, path.clone())));
-    if let Some(id) = first_set(&paths[0].1).filter(|_| strangers.len() <= MAX_STRANGERS) {
-        let renamed = strangers.into_iter().filter(|path| first_set(path) == Some(id));
-        paths.extend(renamed.map(|path| (Kinship::Extra, path)));
+    for extra in extras.iter().filter(|extra| extra.is_file()) {
+        if siblings::has_suffix(extra) || first_set(extra)?.is_some() {
+            paths.push((Kinship::Extra, extra.clone()));
+        }
+    }
+    if let Some(id) = first_set(&paths[0].1)?.filter(|_| strangers.len() <= MAX_STRANGERS) {
+        for stranger in strangers {
+            if first_set(&stranger)? == Some(id) {
+                paths.push((Kinship::Extra, stranger));
+            }
+        }
     }
     let mut seen = HashSet::new();
     paths.retain(|(_, path)| Identity::of(path).is_none_or(|identity| seen.insert(identity)));
@@ -167,10 +170,10 @@ fn open(path: &Path, extras: &[PathBuf], meter: &Meter) -> Result<Vec<(Kinship, 
 }
 
 /// The set of the packet that the file starts with, if it does.
-fn first_set(path: &Path) -> Option<Digest> {
+pub fn first_set(path: &Path) -> Result<Option<Digest>, FileError> {
     let mut start = [0; HEADER_LEN];
-    InputFile::open(path).ok()?.fill_at(&mut start, 0).ok()?;
-    Some(Head::of(&start)).filter(|head| head.has_magic).map(|head| head.set)
+    let is_read = if_in_reach(InputFile::open(path))?.is_some_and(|file| file.fill_at(&mut start, 0).is_ok());
+    Ok(Some(Head::of(&start)).filter(|head| is_read && head.has_magic).map(|head| head.set))
 }
 
 fn best_copies(volumes: &[Volume], set: &Set) -> BTreeMap<usize, Recovery> {

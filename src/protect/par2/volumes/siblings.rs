@@ -1,10 +1,13 @@
 //! The names of a set's files: `NAME.par2`, and `NAME.volFIRST+COUNT.par2`.
 
+use std::collections::HashSet;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::{fs, vec::Vec};
+use std::vec::Vec;
 
+use crate::files::FileError;
 use crate::files::names::folder_of;
+use crate::files::place::entries_in_reach;
 
 const SUFFIX: &[u8] = b".par2";
 
@@ -55,6 +58,21 @@ pub fn stem(path: &Path) -> &[u8] {
     split(name(path)).0
 }
 
+/// All of the name but `.par2`.
+pub fn whole_name(path: &Path) -> &[u8] {
+    without_suffix(name(path)).unwrap_or(name(path))
+}
+
+/// Whether the name ends in a bare number, as `Hits.vol1.par2` does. That may be a volume of `Hits`, or an index.
+pub fn is_doubtful(path: &Path) -> bool {
+    split(name(path)).1.is_some_and(|numbers| !numbers.contains(['+', '-']))
+}
+
+/// Whether it is named `NAME.par2`, with nothing of a volume.
+pub fn is_index(path: &Path) -> bool {
+    split(name(path)).1.is_none()
+}
+
 /// The exponents that a volume's name promises.
 pub fn promised(path: &Path) -> Option<Range<usize>> {
     let (first, count) = split(name(path)).1?.split_once('+')?;
@@ -62,28 +80,35 @@ pub fn promised(path: &Path) -> Option<Range<usize>> {
     Some(first.into()..first.checked_add(count)?.into())
 }
 
-/// `path` if it is there, and the files beside it that are named like its set, closest kin first; and then the other
-/// `.par2` files there. Without `.par2`, it stands for the set that is named after it.
-pub fn list(path: &Path) -> (Vec<(Kinship, PathBuf)>, Vec<PathBuf>) {
-    let wanted = if has_suffix(path) { stem(path) } else { name(path) };
-    let kinship = |other: &Path| match stem(other).strip_prefix(wanted)? {
-        [] => Some(Kinship::Volume),
-        [b'.', ..] => Some(Kinship::Similar),
-        _ => None,
-    };
-    let mut files =
-        Vec::from_iter((has_suffix(path) && path.exists()).then(|| (Kinship::Named, path.into())));
+/// The `.par2` files in a set's folder.
+pub struct Siblings {
+    /// The named file if it is there, and those that are named like its set, closest kin first.
+    pub kin: Vec<(Kinship, PathBuf)>,
+    pub strangers: Vec<PathBuf>,
+}
+
+/// Without `.par2`, `path` stands for the set that is named after it.
+pub fn list(path: &Path) -> Result<Siblings, FileError> {
+    let beside = entries_in_reach(folder_of(path))?.map(|entry| path.with_file_name(entry.file_name()));
+    let beside = Vec::from_iter(beside.filter(|other| has_suffix(other) && other.is_file()));
+    // A name that volumes carry whole is a set's own, however it ends.
+    let carried =
+        HashSet::<&[u8]>::from_iter(beside.iter().filter(|other| !is_index(other)).map(|other| stem(other)));
+    let set_name =
+        |path: &Path| if carried.contains(whole_name(path)) { whole_name(path) } else { stem(path) }.to_vec();
+    let wanted = if has_suffix(path) { set_name(path) } else { name(path).to_vec() };
+
+    let mut kin = Vec::from_iter((has_suffix(path) && path.exists()).then(|| (Kinship::Named, path.into())));
     let mut strangers = Vec::new();
-    for entry in fs::read_dir(folder_of(path)).into_iter().flatten().flatten() {
-        let other = path.with_file_name(entry.file_name());
-        match kinship(&other) {
-            _ if other == path || !has_suffix(&other) => {}
-            Some(kinship) if other.is_file() => files.push((kinship, other)),
-            None if entry.file_type().is_ok_and(|kind| kind.is_file()) => strangers.push(other),
-            _ => {}
+    for other in beside.iter().filter(|&other| other != path).cloned() {
+        match set_name(&other).strip_prefix(&wanted[..]) {
+            Some([]) => kin.push((Kinship::Volume, other)),
+            Some([b'.', ..]) => kin.push((Kinship::Similar, other)),
+            _ if other.is_symlink() => {}
+            _ => strangers.push(other),
         }
     }
-    files.sort();
+    kin.sort();
     strangers.sort();
-    (files, strangers)
+    Ok(Siblings { kin, strangers })
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::LazyLock;
 use std::vec::Vec;
 
-use crate::protect::set::format::Index;
+use crate::protect::set::format::{BLOCK, Index};
 use crate::protect::set::tree::{Id, Kind};
 use crate::protect::set::{Change, Finding};
 
@@ -28,7 +28,27 @@ pub fn between(old: &Index, new: &Index, base: &Path) -> Vec<Change> {
         };
         let is_likely_edit =
             facts.kind != Kind::Folder && now.is_some_and(|now| new.tree[now].modified != facts.modified);
-        Some(Change { path: old.tree.path(base, id), finding, is_likely_edit })
+        let path = old.tree.path(base, id);
+        let is_elsewhere = facts.len > 0 && contents.contains(&old.hashes[id]);
+        let may_be_damage = match now {
+            _ if is_elsewhere || facts.kind == Kind::Folder => false,
+            Some(now) => !is_plain_edit(old, id, new, now),
+            // What is still there has only been left out.
+            None => path.symlink_metadata().is_err(),
+        };
+        Some(Change { path, finding, is_likely_edit, may_be_damage })
     };
     old.tree.ids().filter_map(change).collect()
+}
+
+/// A new time proves little, since copying gives one to rot too. So the length must be new, and not by a cut.
+fn is_plain_edit(old: &Index, was: Id, new: &Index, now: Id) -> bool {
+    let (before, after) = (old.tree[was], new.tree[now]);
+    if before.kind != after.kind || before.modified == after.modified {
+        return false;
+    }
+    let whole_blocks = &new.checksums_of(now)[..(after.len / BLOCK as u64) as usize];
+    let has_old_start = !whole_blocks.is_empty() && old.checksums_of(was).starts_with(whole_blocks);
+    let is_cut = after.len < before.len && (after.len == 0 || has_old_start);
+    before.kind == Kind::Link || (after.len != before.len && !is_cut)
 }

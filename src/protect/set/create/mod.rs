@@ -25,7 +25,10 @@ enum Old {
 }
 
 pub fn create(job: &SetJob, paths: &[PathBuf]) -> Result<SetProtection, ProtectError> {
-    let old = read_old(job)?;
+    let old_file = open_old(job)?;
+    // A repair that is under way has files out of their places.
+    let lock = old_file.as_ref().map(InputFile::lock).transpose()?;
+    let old = old_file.map_or(Ok(Old::Nothing), |file| read_old(job, file))?;
     let old_percent = if let Old::Set(old) = &old { Some(old.percent) } else { None };
     let percent = job.percent.or(old_percent).unwrap_or(DEFAULT_PERCENT);
     // What would fail after all the reading fails now.
@@ -41,8 +44,9 @@ pub fn create(job: &SetJob, paths: &[PathBuf]) -> Result<SetProtection, ProtectE
     if let Ok(replaced) = Attributes::at(&job.path) {
         attributes = attributes.limited_by(&replaced);
     }
-    let file = NewFile::through_links(&job.path, Some(attributes))?.with_backup(matches!(old, Old::Unknown));
-    drop(old);
+    let keeps_old = matches!(old, Old::Unknown) || changes.iter().any(|change| change.may_be_damage);
+    let file = NewFile::through_links(&job.path, Some(attributes))?.with_backup(keeps_old);
+    drop((old, lock));
     let (set_len, notes) = write_set(job, &index, file)?;
     let count = |kind: Kind| index.tree.ids().filter(|&id| index.tree[id].kind == kind).count();
     Ok(SetProtection {
@@ -58,13 +62,14 @@ pub fn create(job: &SetJob, paths: &[PathBuf]) -> Result<SetProtection, ProtectE
     })
 }
 
-fn read_old(job: &SetJob) -> Result<Old, ProtectError> {
+fn open_old(job: &SetJob) -> Result<Option<InputFile>, ProtectError> {
     if is_stream(&job.path) {
         return Err(cannot("write", &job.path)(std::io::Error::other("it is not a regular file")).into());
     }
-    let Some(file) = InputFile::open_if_present(&job.path)?.filter(|file| file.len() > 0) else {
-        return Ok(Old::Nothing);
-    };
+    Ok(InputFile::open_if_present(&job.path)?.filter(|file| file.len() > 0))
+}
+
+fn read_old(job: &SetJob, file: InputFile) -> Result<Old, ProtectError> {
     match SetFile::open(file) {
         Ok((_, index)) => Ok(Old::Set(index)),
         Err(ProtectError::Set(_)) if job.force => Ok(Old::Unknown),

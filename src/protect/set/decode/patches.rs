@@ -1,6 +1,6 @@
 //! The mended blocks, kept until their files are put together.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::{boxed::Box, io, vec::Vec};
 
@@ -26,8 +26,9 @@ struct Slot {
 }
 
 impl Patches {
-    /// With room for every block in doubt. `None` if that takes a file, and there is no `folder` for it.
-    pub fn new(survey: &Survey, folder: Option<&Path>) -> Result<Option<Self>, FileError> {
+    /// With room for every block in doubt. `None` if that takes a file, and there are no `folders` for it.
+    /// The first that can be written in is taken.
+    pub fn new(survey: &Survey, folders: &[PathBuf]) -> Result<Option<Self>, FileError> {
         let (index, mut slots, mut len) = (&survey.index, Vec::new(), 0);
         for id in survey.files().filter(|&id| survey.needs_parity(id)) {
             for (own, block) in
@@ -36,13 +37,16 @@ impl Patches {
                 let bytes = index.blocks(id).range_of(own);
                 slots.push(Slot { block, offset: len });
                 len += bytes.end - bytes.start;
-                if folder.is_none() && len > MAX_IN_MEMORY {
+                if folders.is_empty() && len > MAX_IN_MEMORY {
                     return Ok(None);
                 }
             }
         }
-        let storage: Box<dyn Storage> = match folder {
-            Some(folder) if len > MAX_IN_MEMORY => Box::new(NewFile::scratch_in(folder)?),
+        let storage: Box<dyn Storage> = match folders {
+            [first, others @ ..] if len > MAX_IN_MEMORY => {
+                let in_another = || others.iter().find_map(|folder| NewFile::scratch_in(folder).ok());
+                Box::new(NewFile::scratch_in(first).or_else(|error| in_another().ok_or(error))?)
+            }
             _ => Box::new(Mutex::new(Vec::with_capacity(len as usize))),
         };
         Ok(Some(Self { slots, storage }))

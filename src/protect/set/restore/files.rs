@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::Restoration;
 use crate::files::names::folder_of;
-use crate::files::{Attributes, NewFile, cannot, commit, seal_each, stamp};
+use crate::files::{Attributes, NewFile, SET_ID_BITS, cannot, commit, seal_each, stamp};
 use crate::protect::set::Finding;
 use crate::protect::set::survey::{Source, Trust};
 use crate::protect::set::tree::{Id, Kind};
@@ -69,6 +69,7 @@ impl Restoration<'_> {
     }
 
     fn write_batch(&mut self, batch: &[Id], lenders: &Lenders, has_losses: bool) {
+        self.ways.look_again();
         // A file that shows nothing of its own may be what is left of one that is beyond repair.
         let may_be_another = |id: Id| {
             let is_its_own = self.survey.members[id].finding != Finding::Moved
@@ -94,14 +95,18 @@ impl Restoration<'_> {
             }
             faults.into_iter().for_each(|untrusted| self.verdicts.refute(id, untrusted));
         }
+        let sealed = seal_each(files);
+        self.ways.look_again();
         let ready = |(id, sealed)| {
             let sealed = self.unless_failed(sealed)?;
             self.unless_failed(self.check_place(id)).map(|_| (id, sealed))
         };
-        let (ids, files): (Vec<Id>, _) = ids.into_iter().zip(seal_each(files)).filter_map(ready).unzip();
+        let (ids, files): (Vec<Id>, _) = ids.into_iter().zip(sealed).filter_map(ready).unzip();
         for (id, mut notes) in ids.into_iter().zip(self.unless_failed(commit(files, &[])).unwrap_or_default())
         {
-            notes.lost_attributes.extend(self.has_lost_privileges(id).then(|| "set-ID bits".into()));
+            if self.lacks_set_id(id) && !notes.lost_attributes.iter().any(|lost| lost == SET_ID_BITS) {
+                notes.lost_attributes.push(SET_ID_BITS.into());
+            }
             self.record(id, notes);
         }
     }
@@ -124,13 +129,15 @@ impl Restoration<'_> {
             attributes.stamped(recorded.mode, recorded.modified)
         };
         let file = NewFile::at(&path, Some(attributes))?.with_len(recorded.len)?;
-        Ok(if own.is_some() && self.output.is_none() { file.as_repair() } else { file })
+        let Some(own) = own.filter(|_| self.output.is_none()) else { return Ok(file) };
+        // A set that knows the file's mode and time was made from this very file.
+        let is_known = survey.found[own] == recorded;
+        Ok(if is_known { file.as_repair().mended_from([&*self.job.path]) } else { file.as_repair() })
     }
 
-    fn has_lost_privileges(&self, id: Id) -> bool {
-        let recorded = self.survey.index.tree[id].mode;
-        let is_kept = |now: fs::Metadata| stamp::restorable_mode(recorded, stamp::mode_of(&now)) == recorded;
-        stamp::restorable_mode(recorded, 0) != recorded
-            && !fs::symlink_metadata(self.path(id)).is_ok_and(is_kept)
+    fn lacks_set_id(&self, id: Id) -> bool {
+        let recorded = self.survey.index.tree[id].mode & stamp::SET_ID;
+        let is_kept = |now: fs::Metadata| stamp::mode_of(&now) & recorded == recorded;
+        recorded != 0 && !fs::symlink_metadata(self.path(id)).is_ok_and(is_kept)
     }
 }

@@ -3,18 +3,20 @@
 //! Each is proven by itself, so they need not take their places together, and one that fails stops no other.
 
 mod files;
+mod places;
 mod stamps;
 
 use std::path::{Path, PathBuf};
 use std::{vec, vec::Vec};
 
+use places::Ways;
+
 use super::mended::Mender;
 use super::survey::Survey;
-use super::tree::{Facts, Id, Kind};
+use super::tree::{Id, Kind};
 use super::verdict::Verdicts;
-use super::{Finding, SetFileError, SetJob};
+use super::{Finding, SetJob};
 use crate::files::names::{folder_of, from_bytes};
-use crate::files::place::look_at_name;
 use crate::files::{FileNotes, cannot, stamp};
 use crate::protect::{Condition, ProtectError};
 
@@ -27,6 +29,7 @@ pub struct Restoration<'a> {
     verdicts: &'a mut Verdicts,
     /// For each member: whether it is a folder that was made or written in.
     is_touched: Vec<bool>,
+    ways: Ways,
     first_failure: Option<ProtectError>,
 }
 
@@ -38,7 +41,8 @@ impl<'a> Restoration<'a> {
         verdicts: &'a mut Verdicts,
     ) -> Self {
         let (survey, is_touched) = (mender.survey, vec![false; mender.survey.members.len()]);
-        Self { job, survey, mender, output, verdicts, is_touched, first_failure: None }
+        let ways = Ways::new(&survey.index.tree, output);
+        Self { job, survey, mender, output, verdicts, is_touched, ways, first_failure: None }
     }
 
     /// Returns the first failure. What has failed is still only repairable.
@@ -57,6 +61,7 @@ impl<'a> Restoration<'a> {
         ids: impl IntoIterator<Item = Id>,
         work: fn(&mut Self, Id) -> Result<(), ProtectError>,
     ) {
+        self.ways.look_again();
         for id in ids {
             let outcome = work(self, id);
             self.unless_failed(outcome);
@@ -81,20 +86,6 @@ impl<'a> Restoration<'a> {
             (condition, None) => condition == Condition::Repairable && members[id].finding != Finding::Sound,
         };
         index.tree.ids().filter(|&id| index.tree[id].kind == kind && is_wanted(id)).collect()
-    }
-
-    /// The place must be as the survey found it, and no link may have come into the way to it.
-    fn check_place(&self, id: Id) -> Result<PathBuf, ProtectError> {
-        let (path, expected) =
-            (self.path(id), self.survey.facts_in_place(id).filter(|_| self.output.is_none()));
-        let look = |path: &Path| look_at_name(path).map_err(cannot("read", path));
-        for folder in path.ancestors().skip(1).take(self.survey.index.tree.lineage(id).count() - 1) {
-            if !look(folder)?.is_some_and(|found| found.is_dir()) {
-                return Err(SetFileError::changed(folder));
-            }
-        }
-        let is_unchanged = look(&path)?.as_ref().map(Facts::of).as_ref() == expected;
-        if is_unchanged { Ok(path) } else { Err(SetFileError::changed(path)) }
     }
 
     /// The member is in its place.

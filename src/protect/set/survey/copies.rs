@@ -1,4 +1,4 @@
-//! Finding members under other names, by their hashes. A file that cannot be read is simply no copy.
+//! Finding members under other names, by their hashes. A file that is out of reach is simply no copy.
 
 use std::collections::HashSet;
 use std::vec::Vec;
@@ -6,6 +6,7 @@ use std::vec::Vec;
 use rayon::prelude::*;
 
 use super::{BATCH, Source, Survey};
+use crate::files::{FileError, if_in_reach};
 use crate::protect::blocks::{Blocks, scan_whole};
 use crate::protect::meter::Meter;
 use crate::protect::set::Finding;
@@ -23,7 +24,7 @@ pub struct Hashed {
 
 impl Survey {
     /// By hash. `copies` are the damaged files that have been hashed already.
-    pub(super) fn find_copies(&mut self, mut copies: Vec<Hashed>, meter: &Meter) {
+    pub(super) fn find_copies(&mut self, mut copies: Vec<Hashed>, meter: &Meter) -> Result<(), FileError> {
         let mut wanted = Vec::from_iter(self.files().filter(|&id| self.needs_parity(id)));
         let lens = HashSet::<_>::from_iter(wanted.iter().map(|&id| self.index.tree[id].len));
         for id in self.files().filter(|&id| lens.contains(&self.index.tree[id].len)) {
@@ -39,7 +40,8 @@ impl Survey {
         );
         meter.begin("searching", unknown.iter().map(|&id| self.found[id].len).sum());
         for batch in unknown.chunks(BATCH) {
-            copies.par_extend(batch.par_iter().with_max_len(16).filter_map(|&id| self.hash_found(id, meter)));
+            let hashed = batch.par_iter().with_max_len(16).map(|&id| self.hash_found(id, meter));
+            copies.extend(hashed.collect::<Result<Vec<_>, _>>()?.into_iter().flatten());
         }
 
         // Files that are alike are paired in the order of their names, which suits a renamed folder.
@@ -59,11 +61,12 @@ impl Survey {
                 }
             }
         }
+        Ok(())
     }
 
-    fn hash_found(&self, id: Id, meter: &Meter) -> Option<Hashed> {
-        let file = meter.open(&self.found_path(id), 1).ok()?;
-        let scan = scan_whole(&file, Blocks { file_len: file.len(), block_len: BLOCK }).ok()?;
-        Some(Hashed { hash: scan.hash, is_spare: self.is_leftover(id), id: id as u32 })
+    fn hash_found(&self, id: Id, meter: &Meter) -> Result<Option<Hashed>, FileError> {
+        let Some(file) = if_in_reach(meter.open(&self.found_path(id), 1))? else { return Ok(None) };
+        let scan = scan_whole(&file, Blocks { file_len: file.len(), block_len: BLOCK }).ok();
+        Ok(scan.map(|scan| Hashed { hash: scan.hash, is_spare: self.is_leftover(id), id: id as u32 }))
     }
 }

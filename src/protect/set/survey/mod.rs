@@ -3,6 +3,7 @@
 mod copies;
 mod examination;
 mod relatives;
+mod spelling;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -11,13 +12,15 @@ use std::{vec, vec::Vec};
 use rayon::prelude::*;
 
 use examination::Examination;
+pub use spelling::clashes_in;
+use spelling::{Place, places};
 
 use super::format::Index;
 use super::tree::{BASE, Facts, Id, Kind, Tree};
 use super::walk::{is_leftover, walk};
 use super::{Finding, SetJob};
 use crate::files::place::look_at_name;
-use crate::files::{FileError, InputFile, cannot, is_media_error};
+use crate::files::{FileError, InputFile, cannot, is_media_error, is_out_of_reach};
 use crate::protect::blocks::Aligned;
 use crate::protect::meter::Meter;
 
@@ -92,11 +95,14 @@ pub struct Survey {
 impl Survey {
     pub fn new(job: &SetJob, index: Index) -> Result<Self, FileError> {
         let listing = walk(&job.base, &index.tree, &job.path, index.tree.len() + NEARBY);
-        let (found, places) = (&listing.tree, index.tree.counterparts(&listing.tree));
+        let (found, places) = (&listing.tree, places(&index.tree, &listing.tree, &job.base));
         let mut is_claimed = vec![false; found.len()];
-        places.iter().flatten().for_each(|&id| is_claimed[id] = true);
+        places.iter().filter_map(|place| place.id()).for_each(|id| is_claimed[id] = true);
         // A folder that the set does not know may be closed to us. What the medium hides is missing.
-        let is_fatal = |(id, error): &(Id, FileError)| is_claimed[*id] && !is_media_error(&error.cause);
+        let is_fatal = |(id, error): &(Id, FileError)| match is_claimed[*id] {
+            true => !is_media_error(&error.cause),
+            false => !is_out_of_reach(&error.cause),
+        };
         if let Some((_, error)) = listing.unread.into_iter().find(is_fatal) {
             return Err(error);
         }
@@ -114,13 +120,14 @@ impl Survey {
             survey.members.push(survey.by_name(id, place)?);
         }
         let misplaced = survey.examine_in_place(&job.meter)?;
-        survey.find_copies(misplaced, &job.meter);
-        survey.find_relatives(&job.meter);
+        survey.find_copies(misplaced, &job.meter)?;
+        survey.find_relatives(&job.meter)?;
         Ok(survey)
     }
 
     /// What the listing alone shows. A file counts as damaged until it is read.
-    fn by_name(&self, id: Id, place: Option<Id>) -> Result<Member, FileError> {
+    fn by_name(&self, id: Id, place: Place) -> Result<Member, FileError> {
+        let (is_taken, place) = (place == Place::Taken, place.id());
         let (tree, parent) = (&self.index.tree, self.members.get(self.index.tree.parent(id)));
         let (finding, is_blocked) = match place.map(|place| (tree[id].kind, self.found[place].kind, place)) {
             Some((Kind::Folder, Kind::Folder, _)) => (Finding::Sound, false),
@@ -129,8 +136,9 @@ impl Survey {
             }
             Some((Kind::File | Kind::Link, Kind::File | Kind::Link, _)) => (Finding::Damaged, false),
             Some(_) => (Finding::Missing, true),
+            None if is_taken => (Finding::Missing, true),
             None if parent.is_some_and(|parent| parent.finding == Finding::Sound) => {
-                // The listing omits the set itself, and the file system may ignore case.
+                // The listing omits the set itself, and the file system may have spellings that we do not know.
                 let path = tree.path(&self.base, id);
                 match look_at_name(&path) {
                     Err(error) if is_media_error(&error) => (Finding::Missing, true),
@@ -209,12 +217,24 @@ impl Survey {
         self.index.tree.children(BASE).all(|id| self.members[id].place.is_none())
     }
 
-    /// The innermost folder that is there, on the way to the first file that needs parity. A repair writes in it anyway.
-    pub fn folder_of_first_damage(&self) -> PathBuf {
-        let (tree, first) =
-            (&self.index.tree, self.files().find(|&id| self.needs_parity(id)).unwrap_or(BASE));
-        let folder = tree.lineage(tree.parent(first)).find(|&id| self.members[id].finding == Finding::Sound);
-        tree.path(&Path::new(".").join(&self.base), folder.unwrap_or(BASE))
+    /// Best first. A repair writes beside the files that need parity anyway, but some of those folders may be read-only.
+    pub fn folders_for_scratch(&self) -> Vec<PathBuf> {
+        const MAX_TRIED: usize = 64;
+        let tree = &self.index.tree;
+        let is_there = |&folder: &Id| self.members[folder].finding == Finding::Sound;
+        let mut folders = Vec::new();
+        for id in self.files().filter(|&id| self.needs_parity(id)) {
+            let innermost = tree.lineage(tree.parent(id)).find(is_there).unwrap_or(BASE);
+            if !folders.contains(&innermost) {
+                folders.push(innermost);
+            }
+            if folders.len() == MAX_TRIED {
+                break;
+            }
+        }
+        let base = Path::new(".").join(&self.base);
+        let paths = folders.into_iter().chain([BASE]).map(|folder| tree.path(&base, folder));
+        paths.chain([std::env::temp_dir()]).collect()
     }
 
     pub fn source_path(&self, id: Id) -> Option<PathBuf> {

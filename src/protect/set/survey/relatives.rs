@@ -1,4 +1,4 @@
-//! Finding members that have moved and are damaged too. A file that cannot be read is simply no relative.
+//! Finding members that have moved and are damaged too. A file that is out of reach is simply no relative.
 
 use std::cmp::Reverse;
 use std::{vec, vec::Vec};
@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::examination::{Examination, OF_ZEROS};
 use super::{BATCH, Source, Survey, Trust};
+use crate::files::{FileError, InputFile, if_in_reach};
 use crate::protect::blocks::{Blocks, scan};
 use crate::protect::meter::Meter;
 use crate::protect::set::Finding;
@@ -35,14 +36,15 @@ fn sound_count(trust: &[Trust]) -> usize {
 }
 
 impl Survey {
-    pub(super) fn find_relatives(&mut self, meter: &Meter) {
-        let by_blocks = self.pair_by_blocks(meter);
-        self.adopt_related(&by_blocks, meter);
+    pub(super) fn find_relatives(&mut self, meter: &Meter) -> Result<(), FileError> {
+        let by_blocks = self.pair_by_blocks(meter)?;
+        self.adopt_related(&by_blocks, meter)?;
         let by_name_and_len = self.pair_by(|tree, id| (crc32fast::hash(tree.name(id)), tree[id].len));
-        self.adopt_related(&by_name_and_len, meter);
+        self.adopt_related(&by_name_and_len, meter)?;
         let by_name = self.pair_by(|tree, id| crc32fast::hash(tree.name(id)));
-        self.adopt_related(&by_name, meter);
+        self.adopt_related(&by_name, meter)?;
         self.share_among_twins();
+        Ok(())
     }
 
     /// Whether the member needs parity, and has no sound block.
@@ -62,7 +64,7 @@ impl Survey {
     }
 
     /// Each unrecognised member, with the unrecognised file that has most of its first blocks.
-    fn pair_by_blocks(&self, meter: &Meter) -> Vec<Pair> {
+    fn pair_by_blocks(&self, meter: &Meter) -> Result<Vec<Pair>, FileError> {
         let marks_of = |id: Id| {
             let first = self
                 .index
@@ -75,11 +77,10 @@ impl Survey {
         let is_worth_it = |&id: &Id| self.is_unrecognised(id) && self.index.blocks(id).count() > 1;
         let mut marks = Vec::from_iter(self.files().filter(is_worth_it).flat_map(marks_of));
         if marks.is_empty() {
-            return Vec::new();
+            return Ok(Vec::new());
         }
         marks.par_sort_unstable();
-        let rank = |found: Id| {
-            let file = meter.open(&self.found_path(found), 1).ok()?;
+        let rank = |found: Id, file: InputFile| {
             let start = Blocks { file_len: file.len().min((FIRST_BLOCKS * BLOCK) as u64), block_len: BLOCK };
             let mut votes = Vec::new();
             for checksum in scan(&file, start).ok()?.checksums {
@@ -100,10 +101,15 @@ impl Survey {
             .ids()
             .into_par_iter()
             .filter(|&id| !is_recognised[id] && self.found[id].len >= BLOCK as u64);
-        let mut ranked: Vec<_> = unknown.filter_map(rank).collect();
+        let open_and_rank = |found: Id| {
+            let file = if_in_reach(meter.open(&self.found_path(found), 1))?;
+            Ok(file.and_then(|file| rank(found, file)))
+        };
+        let ranked = unknown.map(open_and_rank).filter_map(Result::transpose);
+        let mut ranked = ranked.collect::<Result<Vec<_>, FileError>>()?;
         ranked.sort_unstable();
         ranked.dedup_by_key(|&mut (member, ..)| member);
-        ranked.into_iter().map(|(member, _, found)| Pair { member, found }).collect()
+        Ok(ranked.into_iter().map(|(member, _, found)| Pair { member, found }).collect())
     }
 
     /// Missing files, each with an unclaimed one that has its `key`. Those with one key are paired in order.
@@ -125,11 +131,12 @@ impl Survey {
         missing.into_iter().filter_map(pair).collect()
     }
 
-    fn adopt_related(&mut self, pairs: &[Pair], meter: &Meter) {
+    fn adopt_related(&mut self, pairs: &[Pair], meter: &Meter) -> Result<(), FileError> {
         let is_recognised = self.recognised();
         for batch in pairs.chunks(BATCH) {
-            let examine = |pair: &Pair| self.examine(pair.member, pair.found, meter).ok()?;
-            let examined: Vec<_> = batch.par_iter().map(examine).collect();
+            let examine =
+                |pair: &Pair| Ok(if_in_reach(self.examine(pair.member, pair.found, meter))?.flatten());
+            let examined = batch.par_iter().map(examine).collect::<Result<Vec<_>, FileError>>()?;
             for (pair, examination) in batch.iter().zip(examined) {
                 let Some(examination) = examination.filter(|it| self.is_related(pair, it, &is_recognised))
                 else {
@@ -141,6 +148,7 @@ impl Survey {
                 self.adopt(pair.member, pair.found, examination);
             }
         }
+        Ok(())
     }
 
     /// Among a million files, one checksum matches by chance hundreds of times. So it takes two signs.

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::Job;
 use crate::Solver;
 use crate::files::place::{backup_beside, look_at};
-use crate::files::{Attributes, InputFile, cannot};
+use crate::files::{Attributes, InputFile, cannot, if_in_reach};
 use crate::protect::sidecar::diagnosis::Diagnosis;
 use crate::protect::sidecar::header::Header;
 use crate::protect::{Condition, FileReport, ProtectError, ReadAt};
@@ -33,11 +33,12 @@ impl<'a> Inputs<'a> {
         if let Some(device) = file.as_mut().filter(|file| file.is_device()) {
             device.expect_len(Header::read(&sidecar)?.shape.file_len);
         }
-        let find_copy = || {
-            let copy = neighbours.clone().unwrap_or_default().copy_of(path, &Header::read(&sidecar).ok()?)?;
-            Some(InputFile::open(&copy).ok()?.with_progress(progress))
+        let header = if file.is_none() { Header::read(&sidecar).ok() } else { None };
+        let find_copy = |header| neighbours.clone().unwrap_or_default().copy_of(path, &header);
+        let copy = match header.map(find_copy).transpose()?.flatten() {
+            Some(copy) => if_in_reach(InputFile::open(&copy))?.map(|copy| copy.with_progress(progress)),
+            None => None,
         };
-        let copy = if file.is_none() { find_copy() } else { None };
         Ok(Self { path, file, copy, sidecar })
     }
 

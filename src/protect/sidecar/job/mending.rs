@@ -24,7 +24,8 @@ impl Job {
         let (header, mut report, mut mended) = (*diagnosis.header(), diagnosis.report.clone(), None);
         if report.file_damaged {
             let file = NewFile::through_links(&self.path, Some(inputs.attributes()?))?;
-            let file = if inputs.file.is_some() { file.as_repair() } else { file };
+            let file =
+                if inputs.file.is_some() { file.as_repair().mended_from([&*self.sidecar]) } else { file };
             let file = file.with_backup(self.backup).with_len(header.shape.file_len)?;
             (report, _) = self.rebuild(&diagnosis, &file, &self.path)?;
             mended = (report.condition == Condition::Repaired).then(|| file.seal()).transpose()?;

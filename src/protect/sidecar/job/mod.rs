@@ -84,7 +84,8 @@ impl Job {
         Self { percent: Some(percent), ..self }
     }
 
-    /// Lets [`protect`](Self::protect) replace a sidecar that does not match the file.
+    /// Lets [`protect`](Self::protect) replace a sidecar that does not match the file. If the change looks like rot or
+    /// loss, the old one is [kept](Protection::kept_old).
     #[must_use]
     pub fn with_force(self, force: bool) -> Self {
         Self { force, ..self }
@@ -206,6 +207,6 @@ impl Job {
 }
 
 fn refuse_as_output(output: &Path, input: &Path) -> Result<(), ProtectError> {
-    let is_input = is_same(output, input) && input.exists();
+    let is_input = input.exists() && is_same(output, input);
     if is_input { Err(ProtectError::SameFile { path: output.into() }) } else { Ok(()) }
 }

@@ -6,8 +6,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::{fs, vec::Vec};
 
 use super::SIDECAR_SUFFIX;
-use crate::files::InputFile;
 use crate::files::names::{folder_of, is_leftover};
+use crate::files::place::entries_in_reach;
+use crate::files::{FileError, InputFile, if_in_reach};
 use crate::protect::blocks::{Blocks, scan_whole};
 use crate::protect::sidecar::header::Header;
 
@@ -26,38 +27,46 @@ struct Folder {
 
 impl Neighbours {
     /// A file beside the place `missing` that has the contents of `header`.
-    pub(super) fn copy_of(&self, missing: &Path, header: &Header) -> Option<PathBuf> {
+    pub(super) fn copy_of(&self, missing: &Path, header: &Header) -> Result<Option<PathBuf>, FileError> {
         self.beside(missing, |folder| {
             while !folder.by_hash.contains_key(&header.hash) {
-                let candidate = folder.unread.get_mut(&header.shape.file_len)?.pop()?;
-                folder.by_hash.extend(hash_of(&candidate).map(|hash| (hash, candidate)));
+                let Some(candidate) = folder.unread.get_mut(&header.shape.file_len).and_then(Vec::pop) else {
+                    return Ok(None);
+                };
+                folder.by_hash.extend(hash_of(&candidate)?.map(|hash| (hash, candidate)));
             }
-            folder.by_hash.get(&header.hash).cloned()
+            Ok(folder.by_hash.get(&header.hash).cloned())
         })
     }
 
     /// A sidecar beside `file` that was made for its contents, and whose own file is missing.
     pub fn orphan_for(&self, file: &Path) -> Option<PathBuf> {
-        self.beside(file, |folder| {
-            folder.orphans.get(&file.metadata().ok()?.len())?.get(&hash_of(file)?).cloned()
-        })
+        let find = |folder: &mut Folder| {
+            folder.orphans.get(&file.metadata().ok()?.len())?.get(&hash_of(file).ok()??).cloned()
+        };
+        self.beside(file, |folder| Ok(find(folder))).ok()?
     }
 
-    fn beside<T>(&self, path: &Path, look: impl FnOnce(&mut Folder) -> T) -> T {
+    /// After an error the folder is forgotten.
+    fn beside<T>(
+        &self,
+        path: &Path,
+        look: impl FnOnce(&mut Folder) -> Result<T, FileError>,
+    ) -> Result<T, FileError> {
         // The lock is not held meanwhile, since hashing lets this thread take up other work.
         let folders = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let known = folders().remove(folder_of(path));
-        let mut folder = known.unwrap_or_else(|| Folder::beside(path));
-        let found = look(&mut folder);
+        let mut folder = known.map_or_else(|| Folder::beside(path), Ok)?;
+        let found = look(&mut folder)?;
         folders().insert(folder_of(path).into(), folder);
-        found
+        Ok(found)
     }
 }
 
 impl Folder {
-    /// What cannot be read is passed over.
-    fn beside(path: &Path) -> Self {
-        let mut entries = Vec::from_iter(fs::read_dir(folder_of(path)).into_iter().flatten().flatten());
+    /// What is out of reach is passed over.
+    fn beside(path: &Path) -> Result<Self, FileError> {
+        let mut entries = Vec::from_iter(entries_in_reach(folder_of(path))?);
         entries.sort_by_cached_key(fs::DirEntry::file_name);
         let mut folder = Self::default();
         for entry in entries.into_iter().rev() {
@@ -76,7 +85,7 @@ impl Folder {
             }
             folder.unread.entry(metadata.len()).or_default().push(neighbour);
         }
-        folder
+        Ok(folder)
     }
 }
 
@@ -90,7 +99,8 @@ fn orphans_header(path: &Path) -> Option<Header> {
 }
 
 /// Every empty file is like every other, so it has none.
-fn hash_of(path: &Path) -> Option<[u8; 32]> {
-    let file = InputFile::open(path).ok().filter(|file| file.len() > 0)?;
-    Some(scan_whole(&file, Blocks { file_len: file.len(), block_len: 4096 }).ok()?.hash)
+fn hash_of(path: &Path) -> Result<Option<[u8; 32]>, FileError> {
+    let file = if_in_reach(InputFile::open(path))?.filter(|file| file.len() > 0);
+    let hash = |file: InputFile| scan_whole(&file, Blocks { file_len: file.len(), block_len: 4096 }).ok();
+    Ok(file.and_then(hash).map(|scan| scan.hash))
 }

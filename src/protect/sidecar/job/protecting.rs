@@ -1,5 +1,6 @@
 //! Writing a sidecar in its place, or leaving the one that is there.
 
+use std::fs::Metadata;
 use std::path::Path;
 use std::vec;
 
@@ -22,8 +23,12 @@ impl Job {
         let old = if is_streamed { None } else { self.old_sidecar()? };
         let shape = self.shape(file.len(), old.as_ref())?;
         let scan = create::survey(&file, &shape).map_err(|error| self.locate(error, &self.sidecar))?;
-        let protection =
-            Protection { file_len: shape.file_len, sidecar_len: shape.sidecar_len(), written: false };
+        let protection = Protection {
+            file_len: shape.file_len,
+            sidecar_len: shape.sidecar_len(),
+            written: false,
+            kept_old: false,
+        };
         if let Some(old) = old.filter(|_| !self.force)
             && self.is_up_to_date(&old, &shape, &scan).map_err(|error| self.locate(error, &self.sidecar))?
             && old.attributes()?.is_as_private_as(&file.attributes()?)
@@ -33,8 +38,18 @@ impl Job {
         let sidecar =
             if is_streamed { NewFile::output(&self.sidecar, None)? } else { self.new_sidecar(&file)? };
         let header = Header { shape, hash: scan.hash, name_checksum: self.name_checksum() };
-        self.write_sidecar(sidecar, file, &header, scan)?;
-        Ok(Protection { written: true, ..protection })
+        let kept_old = self.force && !is_streamed && self.looks_damaged(&header);
+        self.write_sidecar(sidecar.with_backup(kept_old), file, &header, scan)?;
+        Ok(Protection { written: true, kept_old, ..protection })
+    }
+
+    /// Whether the file differs from what its sidecar protects, and no edit explains that.
+    fn looks_damaged(&self, new: &Header) -> bool {
+        let old = InputFile::open(&self.sidecar).ok().and_then(|old| Header::read(&old).ok());
+        let modified = |path: &Path| path.metadata().ok().filter(Metadata::is_file)?.modified().ok();
+        let is_older =
+            modified(&self.path).zip(modified(&self.sidecar)).is_some_and(|(file, old)| file <= old);
+        old.is_some_and(|old| old.hash != new.hash) && (is_older || new.shape.file_len == 0)
     }
 
     fn open_file(&self) -> Result<InputFile, ProtectError> {

@@ -69,6 +69,13 @@ impl Args {
         let files = self.list(&creator, if is_its_own_file { &own } else { paths })?;
         let made = if self.common.quiet == 0 { creator.with_progress(watch_stages()) } else { creator }
             .create(files)?;
+        if let Some(first) = made.stale_volumes.first() {
+            note(format_args!(
+                "an older set of this name has left {}, such as {}; remove those, or move them away",
+                count(made.stale_volumes.len(), "stale volume"),
+                to_text(first),
+            ));
+        }
         if !self.common.is_silent() {
             note(format_args!(
                 "protected {}: {} of {}, and {} of recovery, in {} and {}",
@@ -107,6 +114,7 @@ impl Args {
     /// As par2cmdline does, it goes on without what it cannot protect, and says so.
     fn list(&self, creator: &Par2Creator, paths: &[PathBuf]) -> Result<Vec<PathBuf>, ProtectError> {
         let mut files = Vec::new();
+        let may_have = creator.may_have()?;
         let mut add = |path: &Path, is_named: bool| {
             let objection = match look_at(path).map_err(cannot("read", path))? {
                 None => "there is no such file",
@@ -115,7 +123,7 @@ impl Args {
                 Some(found) if found.is_dir() => "it is a folder, and -R is not given",
                 Some(found) if !found.is_file() => "it is not a regular file",
                 Some(found) if found.len() == 0 => "it is empty",
-                _ if !creator.may_have(path)? => {
+                _ if !may_have(path)? => {
                     "it is, or links to, a file outside the base folder; -B names a wider one"
                 }
                 _ => {

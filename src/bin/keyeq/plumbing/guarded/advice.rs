@@ -66,6 +66,9 @@ pub fn describe(path: &Path, error: &ProtectError) -> String {
         }
         ProtectError::Changed => "; try again when nothing is writing to it",
         ProtectError::Par2(Par2Error::WhoseBadSectors) => "; name the mapfile after its file, as NAME.map",
+        ProtectError::Par2(Par2Error::SeveralSets { .. }) => {
+            "; name a volume of the right one, or move the other's volumes away"
+        }
         ProtectError::Par2(Par2Error::Memory { .. }) => "; `keyeq par2 repair -m` allows more",
         ProtectError::Par2(Par2Error::Exists { .. }) => {
             return format!("{error}; remove the old set, or choose another name");

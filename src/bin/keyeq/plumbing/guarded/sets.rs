@@ -223,7 +223,9 @@ fn heading_of(entry: &Entry) -> String {
 fn lines_of(entry: &Entry, report: &FileReport) -> Vec<String> {
     let mut lines = Vec::new();
     if entry.is_blocked && report.condition() == Condition::Unrepairable {
-        lines.push("something else has its name, or its folder's; move that away".into());
+        lines.push(
+            "something else has its name, or its folder's, perhaps in another case; move that away, or use -o DIR".into(),
+        );
     }
     if entry.finding == Finding::Sound {
         lines.extend(entry.has_other_mode.then(|| "it had another mode".into()));
