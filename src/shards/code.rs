@@ -316,7 +316,7 @@ impl ShardCode {
         with_codec!(self, codec => codec.matrix.alphabet.unit()).unwrap_or(1)
     }
 
-    /// For a Reed–Solomon code: its field, its points, and each column of `shards`, all as elements.
+    /// Its field, any points, and each column of `shards`, all as elements.
     #[cfg(feature = "protect")]
     pub(crate) fn as_elements(&self, shards: &[&[u8]]) -> Option<super::matrix::Elements> {
         with_codec!(self, codec => codec.matrix.as_elements(shards)).ok()?

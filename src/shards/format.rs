@@ -37,6 +37,8 @@ pub enum ShardFormat {
     Leopard16,
     /// That crate's, over GF(2^16). It is `Leopard16`, unless a power of two lies from k up to below m.
     ReedSolomonSimd,
+    /// SnapRAID's with `z-parity`, for exactly three parity shards. As for `IsaL`, errors are located by rank.
+    SnapraidZ,
 }
 
 impl ShardFormat {
@@ -52,6 +54,7 @@ impl ShardFormat {
         Self::Leopard8,
         Self::Leopard16,
         Self::ReedSolomonSimd,
+        Self::SnapraidZ,
     ];
 
     /// Its name under `--matrix`, and in a manifest.
@@ -67,6 +70,7 @@ impl ShardFormat {
             Self::Leopard8 => "leopard8",
             Self::Leopard16 => "leopard16",
             Self::ReedSolomonSimd => "reed-solomon-simd",
+            Self::SnapraidZ => "snapraid-z",
         }
     }
 
@@ -92,6 +96,9 @@ impl ShardFormat {
                 (data + parity <= 256, "at most 256 in all")
             }
             Self::Snapraid => (data + parity <= 256 && parity <= 6, "at most 6 of parity, and 256 in all"),
+            Self::SnapraidZ => {
+                (data + parity <= 256 && parity == 3, "exactly 3 of parity, and at most 256 in all")
+            }
             Self::Liberasurecode => return Ok(()),
             Self::Leopard8 => {
                 (high_rate <= 256, "at most 256 in all, with the parity rounded up to a power of two")

@@ -57,6 +57,25 @@ pub enum SetError {
     #[non_exhaustive]
     SeveralMatrices { fitting: Vec<ShardFormat> },
     #[error(
+        "the shards would fit {fitting} with {} replaced, but a healthy stripe of an unknown code can look just so; \
+         nothing was written",
+        spaced(suspects)
+    )]
+    #[non_exhaustive]
+    Unproven { fitting: ShardFormat, suspects: Vec<PathBuf> },
+    #[error(
+        "most shards have {common_len} bytes and {} more, and nothing tells whether that is junk or the others are cut \
+         short; nothing was written",
+        longer(paths)
+    )]
+    #[non_exhaustive]
+    DoubtfulLength { common_len: u64, paths: Vec<PathBuf> },
+    #[error(
+        "the files are {kind}, with {frame} all through them; keyeq cannot read those yet, and nothing was written"
+    )]
+    #[non_exhaustive]
+    Framed { kind: &'static str, frame: &'static str },
+    #[error(
         "the files start with {writer}'s header of {len} bytes, which is no part of the shards; nothing was written. \
          Work on copies without it, as `tail -c +{}` makes them",
         len + 1
@@ -90,4 +109,8 @@ pub enum SetError {
 
 fn spaced(paths: &[PathBuf]) -> String {
     Vec::from_iter(paths.iter().map(|path| to_text(path))).join(" ")
+}
+
+fn longer(paths: &[PathBuf]) -> String {
+    spaced(paths) + if paths.len() == 1 { " has" } else { " have" }
 }

@@ -1,20 +1,18 @@
-//! Shard files that their writers have put a header on. It is no part of the code, and can pass for slight damage.
+//! Shard files that their writers have put headers in. Those are no part of the code, and can pass for slight damage.
 
 use std::vec::Vec;
 
 use super::SetError;
+use super::frames::{FRAGMENT_LEN, FRAGMENT_MAGIC, refuse_frames};
 use super::stripe::{Findings, Stripe};
 use crate::protect::ProtectError;
-
-/// liberasurecode's fragment header, and where its magic number is.
-const FRAGMENT_LEN: usize = 80;
-const FRAGMENT_MAGIC: (usize, [u8; 4]) = (59, 0x0b0c_5ecc_u32.to_le_bytes());
 
 /// Refuses a stripe that seems damaged, if most of its files have a header.
 pub fn refuse_headers(stripe: &Stripe, findings: &Findings) -> Result<(), ProtectError> {
     if findings.failure.is_none() && findings.damaged().is_empty() {
         return Ok(());
     }
+    refuse_frames(stripe)?;
     let (data, count, mut headers) = (stripe.code.data_count(), stripe.found.len(), Vec::new());
     for (index, file) in
         stripe.found.iter().enumerate().filter_map(|(index, found)| Some((index, found.file()?)))

@@ -6,6 +6,7 @@ use std::{format, vec::Vec};
 
 use super::SetError;
 use super::counts::refuse_counts;
+use super::evidence::refuse_guesses;
 use super::headers::refuse_headers;
 use super::order::better_order;
 use super::stripe::{Findings, Stripe};
@@ -59,13 +60,21 @@ pub fn recognize(stripe: &mut Stripe) -> Result<(Findings, Vec<ShardFormat>), Pr
     refuse_counts(stripe, &findings)?;
     let mends_differently =
         |rival: &usize| all_findings.get(rival).is_some_and(|rival| rival.hashes != findings.hashes);
-    if fitting.iter().any(mends_differently) && formats[0] != ShardFormat::Vandermonde {
+    // A tie goes to the usual format only where nothing is lost by it.
+    let may_guess =
+        formats.first() == Some(&ShardFormat::Vandermonde) && !replaces_anything(stripe, &findings);
+    if fitting.iter().any(mends_differently) && !may_guess {
         return Err(SetError::SeveralMatrices { fitting: formats }.into());
     }
+    refuse_guesses(stripe, &contest.codes, &findings)?;
     if fitting.is_empty() {
         doubt_the_matrix(&mut findings);
     }
     Ok((findings, formats))
+}
+
+fn replaces_anything(stripe: &Stripe, findings: &Findings) -> bool {
+    findings.damaged().into_iter().any(|shard| stripe.found[shard].file().is_some_and(|file| file.len() > 0))
 }
 
 fn refuse_order(stripe: &Stripe, code: &ShardCode, findings: &Findings) -> Result<(), ProtectError> {
@@ -104,6 +113,7 @@ impl Subject for Trials<'_> {
         Ok(Trial {
             change: findings.failure.is_none().then_some(change),
             is_complete: findings.damaged().is_empty(),
+            replaces: replaces_anything(self.stripe, findings),
             landmarks: [findings.first_data, findings.first_damage],
         })
     }

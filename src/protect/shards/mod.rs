@@ -22,9 +22,12 @@
 
 mod counts;
 mod error;
+mod evidence;
 mod folder;
+mod frames;
 mod headers;
 mod job;
+mod length;
 mod manifest;
 mod matrix;
 mod order;

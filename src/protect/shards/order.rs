@@ -194,6 +194,9 @@ impl<'a> Sample<'a> {
         let (k, n, present) = (self.code.data_count(), self.shards.len(), self.present());
         let Elements { field, points, columns } =
             self.code.as_elements(&Vec::from_iter(self.shards.iter().flatten().map(Vec::as_slice)))?;
+        if points.is_empty() {
+            return None;
+        }
         let mut position_of = vec![None; field.size() as usize];
         points.iter().enumerate().for_each(|(position, &x)| position_of[usize::from(x)] = Some(position));
 

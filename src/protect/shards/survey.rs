@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 use std::{format, vec, vec::Vec};
 
 use super::folder::{Found, Set, new_manifest, new_member};
+use super::length::bare_len;
 use super::manifest::Manifest;
 use super::matrix;
 use super::stripe::{Findings, Stripe};
 use super::{SetError, SetReport, ShardFile};
 use crate::files::place::{Identity, backup_beside};
-use crate::files::{Attributes, FileError, FileNotes, InputFile, NewFile, Progress, commit, seal_all};
+use crate::files::{Attributes, FileError, FileNotes, NewFile, Progress, commit, seal_all};
 use crate::protect::{Condition, ProtectError};
 use crate::shards::{ShardCode, ShardFormat};
 
@@ -88,7 +89,7 @@ impl Survey {
         }
         let formats = Vec::from_iter(code.format());
         let stripe = Stripe::open(code, paths, progress)?;
-        let shard_len = bare_len(&stripe);
+        let shard_len = bare_len(&stripe)?;
         let stripe = stripe.with_shard_len(shard_len);
         Ok(Self { stripe, manifest: None, formats, bad_manifests: Vec::new(), mismatched: Vec::new() })
     }
@@ -229,16 +230,4 @@ impl Survey {
         };
         Ok(if old.is_some() { file.as_repair() } else { file })
     }
-}
-
-/// The longest shard's length, unless a few overlong ones are outvoted as errors within the radius are.
-fn bare_len(stripe: &Stripe) -> u64 {
-    let mut lens: Vec<u64> = stripe.files().map(InputFile::len).collect();
-    lens.sort_unstable_by(|a, b| b.cmp(a));
-    let (data, longest) = (stripe.code.data_count(), lens.first().copied().unwrap_or(0));
-    let Some(&reached) = lens.get(data - 1) else { return longest };
-    // A device may well be larger than the shard on it.
-    let overlong = stripe.files().filter(|file| file.len() > reached && !file.is_device()).count();
-    let fitting = lens.iter().filter(|&&len| len >= reached).count() - overlong;
-    if reached > 0 && fitting >= data + overlong { reached } else { longest }
 }

@@ -47,11 +47,9 @@ pub fn define(format: ShardFormat, k: usize, m: usize) -> Definition {
         IsaL if m <= 2 => {
             Bytes(finite(&mut powers(k).chain([0]).map(Some).chain([INFINITY])).bordered_by_ones())
         }
-        IsaL => {
-            let unit = |r: usize| (0..m).map(move |place| u8::from(place == r));
-            let row = |r: usize| (0..k).map(|c| field.alpha_pow(r * c)).chain(unit(r)).collect();
-            Bytes(Matrix::new(Alphabet::plain(field.clone()), k, Checks::Rows((0..m).map(row).collect())))
-        }
+        IsaL => Bytes(by_powers(field, k, &Vec::from_iter(0..m))),
+        // α^254 = 1/α.
+        SnapraidZ => Bytes(by_powers(field, k, &[0, 1, 254])),
         Snapraid => {
             let parity = [INFINITY, Some(0)].into_iter().chain(powers(m).skip(1).map(Some));
             Bytes(finite(&mut inverse_powers(k).map(Some).chain(parity)).bordered_by_ones())
@@ -68,6 +66,16 @@ pub fn define(format: ShardFormat, k: usize, m: usize) -> Definition {
 
 fn symbols<W: Element>(range: Range<usize>) -> Vec<W> {
     range.map(W::from_index).collect()
+}
+
+/// Data shard c has the factor α^(e·c) in the parity shard of each of the `exponents` e.
+fn by_powers(field: Gf256, k: usize, exponents: &[usize]) -> Arc<Matrix<u8>> {
+    let row = |(r, exponent): (usize, &usize)| {
+        let unit = (0..exponents.len()).map(|place| u8::from(place == r));
+        (0..k).map(|c| field.alpha_pow(exponent * c)).chain(unit).collect()
+    };
+    let rows = exponents.iter().enumerate().map(row).collect();
+    Matrix::new(Alphabet::plain(field), k, Checks::Rows(rows))
 }
 
 /// x → 1/(x + a), for an a that is no point, sends ∞ to 0, and changes only the multipliers of a code.

@@ -62,10 +62,11 @@ impl<W: Element> Matrix<W> {
     }
 }
 
-/// A Reed–Solomon code and some of its columns, in a form that serves both widths.
+/// A code and some of its columns, in a form that serves both widths.
 #[cfg(feature = "protect")]
 pub struct Elements {
     pub field: Gf65536,
+    /// Empty if it is no Reed–Solomon code.
     pub points: Vec<u16>,
     pub columns: Vec<Vec<u16>>,
 }
@@ -73,8 +74,10 @@ pub struct Elements {
 #[cfg(feature = "protect")]
 impl<W: Element> Matrix<W> {
     pub fn as_elements(&self, shards: &[&[u8]]) -> Option<Elements> {
-        let (alphabet, Checks::ReedSolomon { points, .. }) = (&self.alphabet, &self.checks) else {
-            return None;
+        let alphabet = &self.alphabet;
+        let points = match &self.checks {
+            Checks::ReedSolomon { points, .. } => &points[..],
+            Checks::Rows(_) => &[],
         };
         let (polynomial, alpha) = (alphabet.field.field_polynomial(), alphabet.field.alpha_pow(1).index());
         let mut rows = Vec::from_iter(shards.iter().map(|shard| shard.to_vec()));

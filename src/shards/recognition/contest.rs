@@ -36,6 +36,8 @@ pub struct Trial {
     pub change: Option<Change>,
     /// Whether nothing is missing.
     pub is_complete: bool,
+    /// Whether mending would replace a shard that is there, if only in part.
+    pub replaces: bool,
     /// Where its first data and its first damage are, which make good samples.
     pub landmarks: [Option<u64>; 2],
 }
@@ -128,9 +130,8 @@ impl Contest {
             self.trials[entrant] = Some(trial);
             trial.landmarks.into_iter().flatten().try_for_each(|offset| self.sample(stripe, offset))?;
             // The others can only tie. That matters if there is something to write, and the tie is not won already.
-            if self.changed_bytes(entrant) == Some(0)
-                && (trial.is_complete || self.codes[entrant].format() == Some(ShardFormat::Vandermonde))
-            {
+            let wins_ties = self.codes[entrant].format() == Some(ShardFormat::Vandermonde) && !trial.replaces;
+            if self.changed_bytes(entrant) == Some(0) && (trial.is_complete || wins_ties) {
                 break;
             }
         }

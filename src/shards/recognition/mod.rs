@@ -86,6 +86,7 @@ impl Subject for InMemory<'_> {
         let present = all_but(self.shards.len(), &self.missing).into_iter();
         let first_data = present.filter_map(|shard| first_nonzero(self.shards[shard])).min();
         let landmarks = [first_data, mismatch.ok().flatten()].map(|offset| Some(offset? as u64));
-        Ok(Trial { change, is_complete: self.missing.is_empty(), landmarks })
+        let replaces = change.is_some_and(|change| change.shards > 0);
+        Ok(Trial { change, is_complete: self.missing.is_empty(), replaces, landmarks })
     }
 }

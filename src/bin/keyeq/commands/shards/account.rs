@@ -23,6 +23,16 @@ pub fn describe(error: ProtectError) -> anyhow::Error {
                 "--data and --parity make {needed} shards, and the list has {given}; list missing ones too, in order"
             );
         }
+        SetError::Unproven { fitting, .. } => {
+            return anyhow!(
+                "{error}; if that is their matrix, `keyeq shards repair --matrix {fitting}` does so"
+            );
+        }
+        SetError::DoubtfulLength { common_len, .. } => {
+            return anyhow!(
+                "{error}; take junk off with `truncate -s {common_len}`, or move away the shards that are cut short"
+            );
+        }
         SetError::NotAFolder { .. } => "; for bare shards, give --data and --parity",
         SetError::NoManifest { .. } => "; without one, list the shards after --data K --parity M",
         SetError::NoSoundManifest { .. } => "; the shards can still be listed after --data K --parity M",

@@ -21,6 +21,7 @@ pub fn names() -> impl TypedValueParser<Value = ShardFormat> {
                 value.help("ISA-L's gf_gen_rs_matrix; also called raid6, for P and Q").alias("raid6")
             }
             ShardFormat::Snapraid => value.help("SnapRAID"),
+            ShardFormat::SnapraidZ => value.help("SnapRAID with z-parity; 3 parity shards"),
             ShardFormat::Liberasurecode => value.help("its rs_vand, as in Swift; up to 65,536 shards"),
             ShardFormat::Leopard8 => value.help("Leopard, up to 256 shards"),
             ShardFormat::Leopard16 => value.help("Leopard, up to 65,536 shards"),
