@@ -1,4 +1,5 @@
 //! A repaired file is the same file, and nothing made from a file is more readable than it.
+//! The tests that need root run with `cargo test --test cli -- --ignored as_root`.
 
 use std::fs::{self, File, Permissions};
 use std::os::unix::fs::{FileExt, MetadataExt, PermissionsExt, chown};
@@ -7,7 +8,7 @@ use std::time::{Duration, SystemTime};
 
 use crate::shards::{bare, split};
 use crate::sidecars::protected;
-use crate::support::{Folder, KEYEQ, feed, random};
+use crate::support::{Folder, KEYEQ, Run, feed, random};
 
 const ACL: &str = "system.posix_acl_access";
 const STRANGER: u32 = 12_345;
@@ -182,19 +183,120 @@ fn other_hard_links_are_spoken_of() {
     }
 }
 
-/// Only root can set this up.
+const CONTAINERS: [(&str, &str); 3] = [
+    ("protect --redundancy 100 f", "repair f"),
+    ("protect --redundancy 100 --set f.set f", "repair --set f.set"),
+    ("par2 create -b16 -r100 f.par2 f", "repair f.par2"),
+];
+
+/// `f`, of 16,000 bytes and set-user-ID.
+fn privileged(protect: &str) -> Folder {
+    let folder = Folder::new();
+    folder.write("f", random(16_000));
+    folder.chmod("f", 0o4755);
+    folder.run(protect).exits(0);
+    folder
+}
+
 #[test]
-fn another_user_neither_takes_a_file_over_nor_opens_it_to_a_new_group() {
-    if !is_root() {
-        return;
+fn privileges_stay_only_through_what_looks_like_rot() {
+    for (protect, repair) in CONTAINERS {
+        let folder = privileged(protect);
+        folder.change_in_secret(0..1000);
+        folder.run(&format!("{repair} -o out")).exits(0);
+        let copy = if folder.path("out").is_dir() { "out/f" } else { "out" };
+        folder.run(repair).exits(0);
+        assert_eq!([copy, "f"].map(|name| folder.access(name).mode), [0o755, 0o4755], "{repair}");
+
+        folder.change_in_secret(0..1001);
+        folder.run(repair).exits(0).prints("could not be given its set-ID bits");
+        assert_eq!(folder.access("f").mode, 0o755, "{repair}");
+
+        folder.write("f", "quite another program");
+        folder.chmod("f", 0o6700);
+        folder.run(repair).exits(0).prints("set-ID bits");
+        assert_eq!((folder.read("f"), folder.access("f").mode), (random(16_000), 0o700), "{repair}");
     }
-    let (folder, bytes) = protected(5000);
-    fs::copy(KEYEQ, folder.path("keyeq")).unwrap();
-    let as_stranger = |line: &str| {
-        let mut command = folder.shell(&format!("./keyeq {line}"));
+}
+
+#[test]
+fn a_set_does_not_widen_a_privileged_file() {
+    let folder = privileged("protect f");
+    folder.chmod("f", 0o4777);
+    folder.run("protect --set s f").exits(0);
+    folder.chmod("f", 0o4700);
+    folder.run("repair --attributes --set s").exits(0);
+    assert_eq!(folder.access("f").mode, 0o4700);
+    folder.change_in_secret(0..1);
+    folder.run("repair --attributes --set s").exits(0);
+    assert_eq!(folder.access("f").mode, 0o700);
+}
+
+impl Folder {
+    /// Spoils `f` as the medium would, so that its time and mode stay.
+    fn change_in_secret(&self, range: std::ops::Range<usize>) {
+        let before = self.metadata("f");
+        self.spoil("f", range);
+        File::open(self.path("f")).unwrap().set_modified(before.modified().unwrap()).unwrap();
+        self.chmod("f", before.mode() & 0o7777);
+    }
+
+    /// The folder must be open to strangers.
+    fn run_as_stranger(&self, line: &str) -> Run {
+        if !self.path("keyeq").exists() {
+            fs::copy(KEYEQ, self.path("keyeq")).unwrap();
+        }
+        let mut command = self.shell(&format!("./keyeq {line}"));
         command.uid(STRANGER).gid(STRANGER);
         feed(command, b"")
-    };
+    }
+}
+
+#[test]
+#[ignore = "needs root"]
+fn as_root_a_repair_keeps_another_owner() {
+    assert!(is_root(), "this test needs root");
+    a_repair_keeps_owner_acl_attributes_and_time();
+    what_is_made_from_a_file_is_no_more_readable();
+    an_output_keeps_the_access_of_the_file_that_it_replaces();
+}
+
+/// Past 64 MiB, what is mended is kept in a file.
+#[test]
+#[ignore = "needs root"]
+fn as_root_one_read_only_folder_stops_no_other() {
+    assert!(is_root(), "this test needs root");
+    let (folder, big) = (Folder::new(), random(70 << 20));
+    folder.script("mkdir -p t/a t/b; echo text > t/a/x").exits(0);
+    folder.write("t/b/big", &big);
+    folder.run("protect --set s t").exits(0);
+    folder.spoil("t/a/x", 0..1);
+    folder.rot("t/b/big", 1000);
+    folder.script(&format!("chown -R {STRANGER}:{STRANGER} .; chmod 555 t/a")).exits(0);
+    folder.run_as_stranger("repair --no-backup --set s").exits(2).says("t/a/x");
+    assert!(folder.read("t/b/big") == big);
+}
+
+#[test]
+#[ignore = "needs root"]
+fn as_root_a_strangers_recovery_data_earns_no_privilege() {
+    assert!(is_root(), "this test needs root");
+    for (protect, repair) in CONTAINERS {
+        let folder = privileged(protect);
+        folder.script(&format!("chown {STRANGER} f.*")).exits(0);
+        folder.change_in_secret(0..1);
+        folder.run(repair).exits(0).prints("set-ID bits");
+        assert_eq!(folder.access("f").mode, 0o755, "{repair}");
+    }
+}
+
+#[test]
+#[ignore = "needs root"]
+fn as_root_another_user_neither_takes_a_file_over_nor_opens_it_to_a_new_group() {
+    assert!(is_root(), "this test needs root");
+    let (folder, bytes) = protected(5000);
+    fs::copy(KEYEQ, folder.path("keyeq")).unwrap();
+    let as_stranger = |line: &str| folder.run_as_stranger(line);
     [(".", 0o777), ("f", 0o664), ("f.keyeq", 0o644), ("keyeq", 0o755)]
         .iter()
         .for_each(|&(name, mode)| folder.chmod(name, mode));

@@ -72,7 +72,7 @@ fn a_code_under_which_clean_steps_fail_is_no_find() {
     let run = keyeq("identify --json --block 2112", &dump).exits(1).says("words fail outright under bch:");
     let report = run.says("the ecc may be padded").json();
     assert!(report["code"].is_null());
-    assert!(report["unexplained"].as_str().unwrap().contains("of 4 fails in 16 of 16 blocks"));
+    assert!(report["unexplained"].as_str().unwrap().contains("of 64 words fail outright"));
 }
 
 #[test]

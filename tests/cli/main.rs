@@ -16,6 +16,7 @@ mod places;
 mod seq;
 #[cfg(target_os = "linux")]
 mod sets;
+mod shard_evidence;
 mod shard_matrices;
 mod shard_order;
 mod shards;

@@ -141,5 +141,10 @@ fn the_soft_limit_on_open_files_is_raised() {
     folder
         .script("ulimit -Sn 32; keyeq shards split --data 60 --parity 40 f -o d && keyeq shards check d")
         .exits(0);
-    folder.script("ulimit -n 32; keyeq shards check d").exits(2).says("Too many open files");
+    folder.script("ulimit -n 32; keyeq shards check d").exits(0);
+    folder.script("ulimit -Sn 5; keyeq shards check d").exits(0);
+    folder
+        .script("ulimit -n 4; keyeq shards repair --data 2 --parity 1 d/f.000 d/x d/f.002 --matrix cauchy")
+        .exits(2)
+        .says("Too many open files");
 }

@@ -10,17 +10,17 @@ use crate::shards::contents;
 use crate::support::{Folder, Run, random};
 
 /// Bare shards in `d`.
-struct Stripe {
-    folder: Folder,
+pub struct Stripe {
+    pub folder: Folder,
     code: ShardCode,
 }
 
 impl Stripe {
-    fn new(format: ShardFormat, data: usize, parity: usize, len: usize) -> Self {
+    pub fn new(format: ShardFormat, data: usize, parity: usize, len: usize) -> Self {
         Self::of(ShardCode::in_format(format, data, parity).unwrap(), &random(data * len))
     }
 
-    fn of(code: ShardCode, data: &[u8]) -> Self {
+    pub fn of(code: ShardCode, data: &[u8]) -> Self {
         let (folder, len) = (Folder::new(), data.len() / code.data_count());
         let mut shards = Vec::from_iter(data.chunks(len).map(<[u8]>::to_vec));
         shards.resize(code.shard_count(), vec![0; len]);
@@ -30,14 +30,14 @@ impl Stripe {
         Self { folder, code }
     }
 
-    fn run(&self, command: &str) -> Run {
+    pub fn run(&self, command: &str) -> Run {
         let (data, parity) = (self.code.data_count(), self.code.parity_count());
         let names = String::from_iter((0..data + parity).map(|index| format!(" d/{index}")));
         self.folder.run(&format!("shards {command} --data {data} --parity {parity}{names}"))
     }
 
     #[track_caller]
-    fn leaves_alone(&self, command: &str) -> Run {
+    pub fn leaves_alone(&self, command: &str) -> Run {
         let (before, run) = (contents(&self.folder), self.run(command));
         assert!(contents(&self.folder) == before, "{command}");
         run
@@ -115,7 +115,8 @@ fn junk_in_one_shard_does_not_hide_a_change_to_another() {
 fn constant_data_is_not_taken_for_another_matrix_in_another_order() {
     let stripe = Stripe::of(ShardCode::new(4, 2).unwrap(), &[b'A'; 4000]);
     stripe.folder.write("d/1", [0; 1000]);
-    stripe.run("repair").exits(0);
+    stripe.leaves_alone("repair").exits(2).says("fit vandermonde").says("--matrix");
+    stripe.run("repair --matrix vandermonde").exits(0);
     assert_eq!(stripe.folder.read("d/1"), [b'A'; 1000]);
 }
 
@@ -142,10 +143,12 @@ fn a_length_that_does_not_fit_is_named() {
 #[test]
 fn every_matrix_is_recognized_and_mended() {
     for &format in ShardFormat::ALL {
-        let stripe = Stripe::new(format, 9, 5, 310_006);
+        let stripe = Stripe::new(format, 9, if format == SnapraidZ { 3 } else { 5 }, 310_006);
         let (folder, before) = (&stripe.folder, contents(&stripe.folder));
         folder.write("d/1", &folder.read("d/1")[..200_033]);
-        folder.remove("d/10");
+        if format != SnapraidZ {
+            folder.remove("d/10");
+        }
         folder.spoil("d/4", 303_000..310_006);
         assert_eq!(
             stripe.run("check --json").exits(3).json()["ranges"],
@@ -238,7 +241,8 @@ fn a_manifest_has_the_oldest_version_that_can_describe_it() {
     for &format in ShardFormat::ALL {
         let (folder, bytes) = (Folder::new(), random(1001));
         folder.write("f", &bytes);
-        folder.run(&format!("shards split --data 3 --parity 2 --matrix {format} f -o d")).exits(0);
+        let parity = if format == SnapraidZ { 3 } else { 2 };
+        folder.run(&format!("shards split --data 3 --parity {parity} --matrix {format} f -o d")).exits(0);
         let version = if [Vandermonde, Cauchy].contains(&format) { 1 } else { 2 };
         assert!(
             folder

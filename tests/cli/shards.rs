@@ -105,7 +105,8 @@ fn shards_that_mend_to_nothing_but_zeros_are_kept() {
     folder.run("shards split --data 10 --parity 4 f -o d").exits(0);
     ["d/f.000", "d/f.010", "d/f.011"].iter().for_each(|name| folder.write(name, [0; 100]));
     let survivor = folder.read("d/f.013");
-    folder.run(&bare("repair")).exits(0).says("all zeros");
+    folder.run(&bare("repair")).exits(2).says("--matrix vandermonde");
+    folder.run(&bare("repair --matrix vandermonde")).exits(0).says("all zeros");
     assert_eq!(folder.read("d/f.013.keyeq-backup"), survivor);
 }
 

@@ -65,9 +65,9 @@ def liberasurecode(data: list[bytes], m: int) -> list[bytes]:
     return [fragment[FRAGMENT_HEADER:] for fragment in fragments(data, m)[len(data) :]]
 
 
-def snapraid(data: list[bytes], m: int) -> list[bytes]:
+def snapraid(data: list[bytes], m: int, third: str = "3-parity") -> list[bytes]:
     with tempfile.TemporaryDirectory() as top:
-        levels = ["parity", *(f"{level}-parity" for level in range(2, m + 1))]
+        levels = ["parity", *(third if level == 3 else f"{level}-parity" for level in range(2, m + 1))]
         lines = ["blocksize 1", *(f"{level} {top}/{level}" for level in levels)]
         lines += [f"content {top}/content{copy}" for copy in range(m + 1)]
         for index, shard in enumerate(data):
@@ -88,6 +88,7 @@ WRITERS: list[tuple[str, Writer, list[tuple[int, int]]]] = [
     ("zfec", zfec, [(3, 7), (10, 4), (200, 56)]),
     ("liberasurecode", liberasurecode, [(4, 2), (10, 4), (20, 12)]),
     ("snapraid", snapraid, [(4, 2), (8, 3), (20, 6)]),
+    ("snapraid-z", lambda data, m: snapraid(data, m, "z-parity"), [(2, 3), (8, 3), (40, 3)]),
 ]
 
 
@@ -133,6 +134,13 @@ def check_headers(folder: Path) -> None:
     for path, fragment in zip(paths, fragments([random.randbytes(LEN)] * 4, 2)):
         path.write_bytes(fragment)
     assert "liberasurecode's header" in keyeq(2, "repair", "--data", 4, "--parity", 2, *paths)
+
+    segments = [fragments([random.randbytes(length)] * 4, 2) for length in (1 << 18, 1 << 18, 500)]
+    for skipped in (0, FRAGMENT_HEADER):
+        for path, *parts in zip(paths, *segments):
+            path.write_bytes(b"".join(parts)[skipped:])
+        paths[1].unlink()
+        assert "Swift" in keyeq(2, "repair", "--data", 4, "--parity", 2, *paths)
 
 
 def main() -> None:

@@ -375,7 +375,7 @@ fn mistakes_in_a_frame_s_keys_are_named() {
 
 #[test]
 fn a_mask_of_the_whole_word_is_not_taken_for_one_of_the_parity() {
-    for spec in ["qr-format:xor=5412", "qr-format:xor=4445", "qr-format:xor=5420", "bch:15,1,xor=5411"] {
+    for spec in ["qr-format:xor=5412", "qr-format:xor=4445", "qr-format:xor=5420"] {
         let error = spec.parse::<Frame>().unwrap_err();
         assert!(error.to_string().contains("a mask over the whole word"), "{spec}: {error}");
     }

@@ -30,6 +30,7 @@ mod solvers;
 mod specs;
 mod streams;
 mod support;
+mod switches;
 mod text;
 mod trace;
 mod vectors;

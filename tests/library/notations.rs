@@ -276,7 +276,7 @@ fn a_cell_without_a_value_is_refused() {
 #[test]
 fn comments_and_closing_commas_are_no_cells() {
     for (text, clean) in [
-        ("1,2 # N/A\n#TODO\n#really?\n######\n3,##", "1 2|3"),
+        ("1,2 # N/A\n#TODO\n#really?\n######\n3,4,##", "1 2|3 4"),
         ("1,2,\n3,4,\n,,\n5,", "1 2|3 4|5"),
         ("1,2,,\n3,4,,", "1 2|3 4"),
         ("[1\n, 2\n, 3,]", "1 2 3"),

@@ -46,6 +46,7 @@ fn entry(format: ShardFormat, field: &Gf65536, [k, m]: [usize; 2], r: usize, c: 
         Jerasure if r == m - 1 => over(first ^ x, first),
         Jerasure => over(field.mul(&(first ^ x), &y), field.mul(&(y ^ x), &first)),
         IsaL => alpha(r * c),
+        SnapraidZ => alpha([0, c, 255 - c][r]),
         Snapraid if r == 1 => alpha(c),
         Snapraid => over(1 ^ alpha(r - 1), alpha(255 - c) ^ alpha(r - 1)),
         _ => over(lagrange(field, &data, c, y), lagrange(field, &data, c, first)),
@@ -54,8 +55,20 @@ fn entry(format: ShardFormat, field: &Gf65536, [k, m]: [usize; 2], r: usize, c: 
 
 #[test]
 fn parity_is_the_published_matrix() {
-    let shapes =
-        [(1, 1), (1, 3), (2, 2), (5, 1), (10, 4), (3, 7), (37, 20), (250, 6), (254, 2), (2, 254), (300, 9)];
+    let shapes = [
+        (1, 1),
+        (1, 3),
+        (253, 3),
+        (2, 2),
+        (5, 1),
+        (10, 4),
+        (3, 7),
+        (37, 20),
+        (250, 6),
+        (254, 2),
+        (2, 254),
+        (300, 9),
+    ];
     for (name, code) in codes(&shapes) {
         let (format, k, m) = (code.format().unwrap(), code.data_count(), code.parity_count());
         let (polynomial, width) = match format {

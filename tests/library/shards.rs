@@ -320,7 +320,7 @@ fn one_code_rebuilds_one_loss_after_another() {
 fn scattered_damage_is_reported_alike_in_batches() {
     let mut rng = Rng::new(17);
     for &format in ShardFormat::ALL {
-        for (data, parity) in [(10, 6), (233, 23), (200, 16)] {
+        for (data, parity) in [(10, 3), (10, 6), (233, 23), (200, 16)] {
             let Ok(code) = ShardCode::in_format(format, data, parity) else { continue };
             let mut sent: Shards = (0..data + parity).map(|_| bytes(&mut rng, 640)).collect();
             code.encode(&mut sent).unwrap();
@@ -332,7 +332,10 @@ fn scattered_damage_is_reported_alike_in_batches() {
                         if column == 638 { last_errors } else { 1 + column / 2 % ((parity - 1) / 2) };
                     let mut bad = pick(&mut rng, errors, data);
                     bad[0] *= usize::from(column % 5 != 0 || bad.contains(&0));
-                    spoil(&mut damaged, &bad, column..column + 1, &mut rng);
+                    // Each is the low byte of a word of its own.
+                    let is_split = matches!(format, ShardFormat::Leopard16 | ShardFormat::ReedSolomonSimd);
+                    let at = if is_split { column / 64 * 64 + column % 64 / 2 } else { column };
+                    spoil(&mut damaged, &bad, at..at + 1, &mut rng);
                 }
                 let code = code.clone().with_joint_decoding(false);
                 let [together, alone] = [code.clone(), code.with_solver(Solver::Mills)].map(|code| {
@@ -340,11 +343,15 @@ fn scattered_damage_is_reported_alike_in_batches() {
                     (code.repair(&mut shards, &[data]), shards)
                 });
                 assert!(together == alone, "{format} {data}+{parity}");
-                assert!(
-                    last_errors > 1 || together.0.is_err() || together.1 == sent,
-                    "{format} {data}+{parity}"
-                );
-                assert!(last_errors > 1 || format != ShardFormat::Vandermonde || together.0.is_ok());
+                // With so many checks, the search of `isa-l` stops short of half of them.
+                let is_refused = format == ShardFormat::IsaL && parity > 6;
+                if last_errors == 1 {
+                    assert_eq!(together.0.is_err(), is_refused, "{format} {data}+{parity}");
+                    assert!(
+                        together.1 == if is_refused { damaged } else { sent.clone() },
+                        "{format} {data}+{parity}"
+                    );
+                }
             }
         }
     }

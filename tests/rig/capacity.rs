@@ -203,9 +203,21 @@ fn shards(scene: &Scene, format: ShardFormat, [data, parity]: [usize; 2], naming
                 let is_varied = scene.case.contents == Contents::Random && shard_len >= 1024;
                 let is_in_order = scene.wounds.iter().all(|wound| wound.harm != Harm::Swap);
                 let checks_for_the_matrix = if naming == Naming::Matrix { 0 } else { 3 };
-                is_varied && is_in_order && need + checks_for_the_matrix <= parity
+                is_varied
+                    && is_in_order
+                    && has_plain_length(scene, data)
+                    && need + checks_for_the_matrix <= parity
             }
         }
+}
+
+/// Where most bare shards agree on one length, and k are longer, junk cannot be told from a lost end.
+fn has_plain_length(scene: &Scene, data: usize) -> bool {
+    let lens = Vec::from_iter(scene.data.iter().map(|name| in_place(scene, name).len()));
+    BTreeSet::from_iter(&lens).into_iter().all(|&len| {
+        let longer = lens.iter().filter(|&&other| other > len).count();
+        len == 0 || longer < data || lens.iter().filter(|&&other| other == len).count() <= longer
+    })
 }
 
 fn has_manifest_for(scene: &Scene, naming: Naming) -> bool {

@@ -180,7 +180,7 @@ impl<'a> Scene<'a> {
         let mut log = tempfile::tempfile().unwrap();
         let to_log = |log: &File| Stdio::from(log.try_clone().unwrap());
         let mut command = Command::new(self.program);
-        command.args(line.split_whitespace()).current_dir(&self.folder);
+        command.args(line.split_whitespace()).current_dir(&self.folder).env("RUST_BACKTRACE", "0");
         let mut child = command.stdout(to_log(&log)).stderr(to_log(&log)).spawn().unwrap();
         let start = Instant::now();
         while child.try_wait().unwrap().is_none() {

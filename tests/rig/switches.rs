@@ -31,7 +31,7 @@ fn a_default_set_mends_dense_rot_and_a_burst_amid_rot() {
     assert_mended(SET, vec![5 << 20], &[Rot(0.002), Garbage(0.01)]);
 }
 
-/// Files stay open up to 256, and a set commits 2,048 and examines 4,096 at a time.
+/// Files stay open up to 256, where the limit on them allows, and a set commits 2,048 and examines 4,096 at a time.
 #[test]
 fn counts_of_files() {
     for count in [256, 257] {

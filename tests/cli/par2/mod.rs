@@ -2,6 +2,9 @@
 
 mod bad_sets;
 mod beyond;
+mod choice;
+#[cfg(target_os = "linux")]
+mod cost;
 mod flags;
 mod packets;
 mod real;

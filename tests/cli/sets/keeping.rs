@@ -263,3 +263,13 @@ fn protect_suggests_a_set_for_many_small_files() {
         assert!(!folder.run("protect tree").exits(0).stderr.contains("--set"));
     }
 }
+
+/// With each folder looked at for all that is in it, this takes minutes.
+#[test]
+fn deeply_nested_folders_come_back() {
+    let (folder, deepest) = (crate::support::Folder::new(), format!("tree/{}", "d/".repeat(1900)));
+    std::fs::create_dir_all(folder.path(&deepest)).unwrap();
+    folder.run(PROTECT).exits(0);
+    folder.script("rm -r tree; ulimit -t 20; keyeq repair --set s > /dev/null").exits(0);
+    assert!(folder.path(deepest).is_dir());
+}

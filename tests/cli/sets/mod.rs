@@ -2,8 +2,10 @@
 
 mod bad_sets;
 mod damage;
+mod forcing;
 mod format;
 mod keeping;
+mod locks;
 mod names;
 
 use std::collections::BTreeMap;
