@@ -13,7 +13,7 @@ pub fn names() -> impl TypedValueParser<Value = ShardFormat> {
     let describe = |&format: &ShardFormat| {
         let value = PossibleValue::new(format.name());
         match format {
-            ShardFormat::Vandermonde => value.help("reed-solomon-erasure, klauspost, Backblaze, MinIO"),
+            ShardFormat::Vandermonde => value.help("reed-solomon-erasure, klauspost, Backblaze"),
             ShardFormat::Cauchy => value.help("ISA-L's gf_gen_cauchy1_matrix"),
             ShardFormat::Zfec => value.help("zfec, Tahoe-LAFS, Storj"),
             ShardFormat::Jerasure => value.help("Jerasure's reed_sol_van with w = 8"),
