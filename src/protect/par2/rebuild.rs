@@ -67,10 +67,11 @@ impl Rebuild<'_> {
         };
         let have_hash: Result<Vec<_>, _> =
             outputs.par_iter().enumerate().with_max_len(1).map(assemble).collect();
-        for (file, has_hash) in report.files.iter_mut().zip(have_hash?) {
+        let unconfirmed = decoding.unconfirmed(self.survey);
+        for (member, (file, has_hash)) in report.files.iter_mut().zip(have_hash?).enumerate() {
             if !has_hash && file.report.condition != Condition::Unrepairable {
                 file.distrust();
-                report.has_wrong_hash = true;
+                report.has_wrong_hash |= unconfirmed.binary_search(&member).is_err();
             }
         }
         Ok(report)

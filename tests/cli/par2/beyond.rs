@@ -244,3 +244,29 @@ fn a_burst_amid_rot_in_every_file_is_learned_from_the_columns_before() {
     folder.run("repair set.par2").exits(0);
     assert_eq!(snapshot(&folder), sound);
 }
+
+/// No check is to spare, and no checksum of a slice is left. A byte of rot in the header does no harm to the slice.
+#[test]
+fn verify_foretells_a_repair_that_only_the_files_md5_can_confirm() {
+    use super::packets::{is, rewritten, split};
+
+    for (slices, rotten_at, statuses) in
+        [(1, 100, [1, 1]), (3, 100, [1, 1]), (1, 20, [3, 0]), (3, 20, [3, 0])]
+    {
+        let folder = super::protected(&[("f", 3000)], &format!("-b{slices} -c{slices} -n1"));
+        for name in super::volumes_in(&folder) {
+            let bytes = rewritten(&folder.read(&name), "IFSC", Vec::clear);
+            let mut packets = Vec::from_iter(split(&bytes).into_iter().map(<[u8]>::to_vec));
+            packets
+                .iter_mut()
+                .filter(|packet| is(packet, "RecvSlic"))
+                .take(1)
+                .for_each(|packet| packet[rotten_at] ^= 1);
+            folder.write(&name, packets.concat());
+        }
+        folder.remove("f");
+        for (verb, status) in ["verify", "repair"].into_iter().zip(statuses) {
+            assert!(!folder.run(&format!("{verb} set.par2")).exits(status).text().contains("at odds"));
+        }
+    }
+}

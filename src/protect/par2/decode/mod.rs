@@ -41,6 +41,21 @@ pub struct Decoder<'a> {
 /// Mends the suspects' rows of a piece from its syndromes. `None` if a column is beyond repair.
 type Mend<'a> = &'a (dyn Fn(&mut Piece<'_>, &[u8], &Surroundings) -> Option<Margin> + Sync);
 
+impl Decoding {
+    /// The members that have been mended on trust: from slices that may be damaged, and with no checksums left to
+    /// hold the result against. Only their MD5 can tell.
+    pub fn unconfirmed(&self, survey: &Survey<'_>) -> Vec<usize> {
+        if !self.is_by_columns || !self.failing.is_empty() {
+            return Vec::new();
+        }
+        let suspects = survey.suspects().into_iter().map(|slice| &survey.set.slices[slice]);
+        let mut members =
+            Vec::from_iter(suspects.filter(|slice| slice.checksum.is_none()).map(|slice| slice.member));
+        members.dedup();
+        members
+    }
+}
+
 impl<'a> Decoder<'a> {
     pub fn new(survey: &'a Survey<'a>, volumes: &'a Volumes, options: &'a Options) -> Self {
         Self { survey, volumes, options, checks: volumes.checks(), suspects: survey.suspects() }

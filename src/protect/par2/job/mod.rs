@@ -8,10 +8,12 @@ use std::{format, vec::Vec};
 
 use super::decode::Decoder;
 use super::format::names::Base;
+use super::rebuild::Rebuild;
 use super::survey::{Proof, Survey};
 use super::volumes::{Volumes, first_set, siblings};
 use super::{Par2Error, Par2Report};
 use crate::Solver;
+use crate::files::NewFile;
 use crate::files::names::folder_of;
 use crate::files::threads::within_memory_limit;
 use crate::protect::meter::{Meter, Progress};
@@ -194,6 +196,13 @@ impl Par2Job {
     }
 
     fn rehearse(&self, survey: &Survey<'_>, volumes: &Volumes) -> Result<Par2Report, ProtectError> {
-        Ok(Par2Report::new(survey, volumes, &Decoder::new(survey, volumes, &self.options).run(None)?))
+        let decoding = Decoder::new(survey, volumes, &self.options).run(None)?;
+        let unconfirmed = decoding.unconfirmed(survey);
+        if unconfirmed.is_empty() {
+            return Ok(Par2Report::new(survey, volumes, &decoding));
+        }
+        let rebuild = Rebuild { survey, volumes, options: &self.options };
+        let scratch = rebuild.outputs(&unconfirmed, |_, _| NewFile::scratch_in(&std::env::temp_dir()))?;
+        rebuild.fill(&scratch, false)
     }
 }
