@@ -28,12 +28,14 @@ fn in_other_case(name: &OsStr) -> Option<OsString> {
 /// Whether names in `folder`, which need not exist yet, are found in any case. Nothing is written to find out.
 pub fn ignores_case(folder: &Path) -> bool {
     let folder = Path::new(".").join(folder);
-    let Some(existing) = folder.ancestors().find_map(|folder| folder.canonicalize().ok()) else {
-        return false;
+    let outer_folders_show = || {
+        let existing = folder.ancestors().find_map(|folder| folder.canonicalize().ok())?;
+        let mut on_its_device =
+            existing.ancestors().take_while(|outer| device_of(outer) == device_of(&existing));
+        let is_usual = || cfg!(any(windows, target_os = "macos")) || !has_lasting_inodes(&existing);
+        Some(on_its_device.find_map(names_show_case_ignored).unwrap_or_else(is_usual))
     };
-    let on_its_device = existing.ancestors().take_while(|outer| device_of(outer) == device_of(&existing));
-    let shown = on_its_device.into_iter().find_map(names_show_case_ignored);
-    shown.unwrap_or_else(|| cfg!(any(windows, target_os = "macos")) || !has_lasting_inodes(&existing))
+    names_show_case_ignored(&folder).or_else(outer_folders_show).unwrap_or(false)
 }
 
 /// Whether each name that is tried is found in a case in which it is not listed. `None` if there is none to try.
@@ -55,12 +57,12 @@ pub(super) fn is_found_in_any_case(path: &Path) -> bool {
 }
 
 #[cfg(unix)]
-fn device_of(path: &Path) -> Option<u64> {
+pub(super) fn device_of(path: &Path) -> Option<u64> {
     fs::metadata(path).ok().map(|found| std::os::unix::fs::MetadataExt::dev(&found))
 }
 
 #[cfg(not(unix))]
-fn device_of(_: &Path) -> Option<u64> {
+pub(super) fn device_of(_: &Path) -> Option<u64> {
     None
 }
 

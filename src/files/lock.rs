@@ -1,13 +1,11 @@
 //! Keeping two runs off the same files. The locks are the system's, so they end with their process, however it ends.
 
-use std::collections::HashSet;
 use std::fs::{File, TryLockError};
 use std::path::Path;
 use std::time::{Duration, Instant};
 use std::{io, thread, vec::Vec};
 
 use super::handle::max_kept_open;
-use super::place::Identity;
 use super::{FileError, cannot};
 
 /// A commit holds a folder only for its renames. Whoever holds one for longer is some other program.
@@ -29,15 +27,9 @@ impl Lock {
 
     /// Waits for each of `folders`, as many as may be kept open. One that cannot be opened is passed over.
     pub(super) fn on_folders<'a>(folders: impl Iterator<Item = &'a Path>) -> Result<Vec<Self>, FileError> {
-        // One order for every run, so that two never wait for each other.
-        let mut folders = Vec::from_iter(folders.filter_map(|folder| folder.canonicalize().ok()));
-        folders.sort();
-        let mut seen = HashSet::new();
-        folders.retain(|folder| Identity::of(folder).is_none_or(|identity| seen.insert(identity)));
-
         let deadline = Instant::now() + PATIENCE;
         let mut locks = Vec::new();
-        for folder in folders.iter().take(max_kept_open()) {
+        for folder in in_one_order(folders).into_iter().take(max_kept_open()) {
             if let Ok(opened) = File::open(folder) {
                 locks.push(Self::wait_for(&opened, deadline).map_err(cannot("lock the folder", folder))?);
             }
@@ -54,6 +46,20 @@ impl Lock {
             }
         }
     }
+}
+
+/// Each once, and in the same order in every run, so that two runs never wait for each other.
+#[cfg(unix)]
+fn in_one_order<'a>(folders: impl Iterator<Item = &'a Path>) -> Vec<&'a Path> {
+    let with_id =
+        |folder: &'a Path| Some((super::place::FileId::at(folder, &folder.metadata().ok()?)?, folder));
+    std::collections::BTreeMap::from_iter(folders.filter_map(with_id)).into_values().collect()
+}
+
+/// A folder is not opened as a file there.
+#[cfg(not(unix))]
+fn in_one_order<'a>(_: impl Iterator<Item = &'a Path>) -> Vec<&'a Path> {
+    Vec::new()
 }
 
 /// Closing would not do: the file may have other descriptors, here or in a child.

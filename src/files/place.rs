@@ -1,12 +1,11 @@
 //! What a path leads to: a file, a name that is still free, or an open stream.
 
-use std::ffi::OsString;
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
 use super::error::{FileError, cannot, if_in_reach, is_absence};
-use super::file_system::{folded, ignores_case};
+use super::file_system::{device_of, folded, ignores_case};
 use super::names::{folder_of, latest_backup};
 
 /// Stands for standard output on every system.
@@ -124,6 +123,11 @@ impl Descriptor {
             return Some(Self { number: number as i32, process: std::process::id() });
         }
         let number = path.file_name()?.to_str()?.parse().ok()?;
+        // Most numbered files are on some disk, and a deep folder takes long to resolve.
+        let device = device_of(folder_of(path));
+        if ["/dev/fd", "/proc"].iter().all(|home| device_of(home.as_ref()) != device) {
+            return None;
+        }
         let folder = fs::canonicalize(folder_of(path)).ok()?;
         let process = match std::vec::Vec::from_iter(folder.to_str()?.split('/'))[..] {
             ["", "dev", "fd"] => std::process::id(),
@@ -182,10 +186,7 @@ impl Descriptor {
 pub enum Identity {
     File(FileId),
     /// A free name, in a folder that may be yet to be made.
-    Free {
-        folder: PathBuf,
-        name: OsString,
-    },
+    Free(PathBuf),
     /// A pipe or a terminal that is open already.
     Stream(Descriptor),
 }
@@ -193,41 +194,40 @@ pub enum Identity {
 impl Identity {
     /// `None` for what cannot be looked at, and for the likes of `/dev/null`, which any number may share.
     pub fn of(path: &Path) -> Option<Self> {
+        Self::of_existing(path).or_else(|| free_place(path).map(Self::Free))
+    }
+
+    /// `None` for a free name too, which takes long to resolve in a deep folder.
+    pub fn of_existing(path: &Path) -> Option<Self> {
         let end = follow_links(path).ok()?;
         if let Some(descriptor) = Descriptor::named(&end) {
             let stream = descriptor.duplicate().or_else(|| end.is_file().then(|| File::open(&end).ok())?);
             let stored = stream.and_then(|stream| FileId::of_stored(&end, stream));
             return Some(stored.map_or(Self::Stream(descriptor), Self::File));
         }
-        if let Some(metadata) = look_at(&end).ok()? {
-            return FileId::at(&end, &metadata).map(Self::File);
-        }
-        let folder =
-            fs::canonicalize(folder_of(&end)).or_else(|_| std::path::absolute(folder_of(&end))).ok()?;
-        Some(Self::Free { folder, name: end.file_name()?.into() })
+        FileId::at(&end, &look_at(&end).ok()??).map(Self::File)
     }
+}
 
-    /// `None` for a free name too, which takes long to resolve in a deep folder.
-    pub fn of_existing(path: &Path) -> Option<Self> {
-        look_at(path).ok()??;
-        Self::of(path)
-    }
+/// The real path of the place that `path` leads to, if nothing is there.
+fn free_place(path: &Path) -> Option<PathBuf> {
+    let end = follow_links(path).ok().filter(|end| matches!(look_at(end), Ok(None)))?;
+    let folder = fs::canonicalize(folder_of(&end)).or_else(|_| std::path::absolute(folder_of(&end))).ok()?;
+    Some(folder.join(end.file_name()?))
 }
 
 /// Whether two paths lead to one place.
 pub fn is_same(a: &Path, b: &Path) -> bool {
-    match (Identity::of(a), Identity::of(b)) {
-        (Some(a), Some(b)) if a == b => true,
-        (Some(Identity::Free { folder, name }), Some(Identity::Free { folder: other, name: other_name })) => {
-            folded(folder.join(name).as_ref()) == folded(other.join(other_name).as_ref())
-                && ignores_case(&folder)
-        }
-        _ => false,
+    let (first, second) = (Identity::of_existing(a), Identity::of_existing(b));
+    if first.is_some() || second.is_some() {
+        return first == second;
     }
+    let Some((a, b)) = free_place(a).zip(free_place(b)) else { return false };
+    a == b || (folded(a.as_ref()) == folded(b.as_ref()) && ignores_case(folder_of(&a)))
 }
 
 #[cfg(unix)]
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum FileId {
     Inode {
         device: u64,
@@ -240,7 +240,7 @@ pub enum FileId {
 
 #[cfg(unix)]
 impl FileId {
-    fn at(path: &Path, metadata: &Metadata) -> Option<Self> {
+    pub(super) fn at(path: &Path, metadata: &Metadata) -> Option<Self> {
         use std::os::unix::fs::{FileTypeExt, MetadataExt};
 
         use super::file_system::{has_lasting_inodes, is_found_in_any_case};

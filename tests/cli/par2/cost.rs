@@ -48,11 +48,40 @@ fn padding_that_no_file_accounts_for_is_not_hashed() {
 /// With each folder looked at for every file, this takes minutes.
 #[test]
 fn a_file_in_each_of_many_nested_folders_is_in_reach() {
-    let folder = Folder::new();
-    std::fs::create_dir_all(folder.path("d/".repeat(1500))).unwrap();
-    (1..=1500).for_each(|depth| folder.write(&format!("{}f", "d/".repeat(depth)), depth.to_string()));
-    folder.script("ulimit -t 40; keyeq par2 create -R -c2 set.par2 d").exits(0);
-    folder.remove("d/d/f");
-    folder.script("ulimit -t 40; keyeq repair set.par2").exits(0);
-    assert_eq!(folder.read("d/d/f"), b"2");
+    for (protect, repair) in [
+        ("par2 create -R -c2 set.par2 d", "repair set.par2"),
+        ("protect --redundancy 100 --set s d", "repair --set s"),
+        ("protect d", "repair d"),
+    ] {
+        let folder = Folder::new();
+        std::fs::create_dir_all(folder.path("d/".repeat(1000))).unwrap();
+        // A number could name an open stream.
+        let names = Vec::from_iter((1..=1000).map(|depth| format!("{}7", "d/".repeat(depth))));
+        names.iter().for_each(|name| folder.write(name, "text"));
+        folder.script(&format!("ulimit -t 30; keyeq {protect}")).exits(0);
+        names[1..].iter().for_each(|name| folder.write(name, "next"));
+        folder.script(&format!("ulimit -t 30; keyeq {repair} --no-backup > /dev/null")).exits(0);
+        assert!(names.iter().all(|name| folder.read(name) == b"text"), "{repair}");
+    }
+}
+
+/// The program cannot raise a hard limit, and so stands for any user of the library.
+#[test]
+fn a_limit_of_256_open_files_is_enough_at_any_count() {
+    for count in [32, 33, 128, 250] {
+        let names = Vec::from_iter((0..count).map(|number| format!("d{number}/f")));
+        let folder = with_files(&Vec::from_iter(names.iter().map(|name| (name.as_str(), 1000))));
+        let run = |line: &str| folder.script(&format!("ulimit -n 256; keyeq {line}")).exits(0);
+        run(&format!("par2 create -s1000 -c{count} -n31 set.par2 d*/f"));
+        run("protect --redundancy 100 --set s d*/f");
+        run(&format!("shards split --data {} --parity {} d0/f -o split", count / 2, count - count / 2));
+        let sound = super::snapshot(&folder);
+        for subject in ["set.par2", "--set s"] {
+            names.iter().for_each(|name| _ = folder.spoil(name, 0..1));
+            run(&format!("repair --threads 12 {subject}"));
+        }
+        (0..count / 2).for_each(|shard| folder.remove(&format!("split/f.{shard:03}")));
+        run("shards repair split");
+        assert!(super::snapshot(&folder) == sound, "{count}");
+    }
 }

@@ -31,6 +31,7 @@ fn folded_name(tree: &Tree, id: Id) -> OsString {
 pub fn places(members: &Tree, found: &Tree, base: &Path) -> Vec<Place> {
     let mut places = vec![Place::Free; members.len()];
     places[BASE] = Place::Found(BASE);
+    let mut is_caseless = HashMap::new();
     for folder in (BASE..members.len()).filter(|&id| members[id].kind == Kind::Folder) {
         let own = places[folder].id();
         if let Some(own) = own {
@@ -48,10 +49,11 @@ pub fn places(members: &Tree, found: &Tree, base: &Path) -> Vec<Place> {
         if renamed.is_empty() && clashes.is_empty() {
             continue;
         }
-        let path = Path::new(".").join(members.path(base, folder));
-        if ignores_case(&path) {
+        let path_of = |folder: Id| Path::new(".").join(members.path(base, folder));
+        let innermost = members.lineage(folder).find(|&id| places[id].id().is_some()).unwrap_or(BASE);
+        if *is_caseless.entry(innermost).or_insert_with(|| ignores_case(&path_of(innermost))) {
             renamed.into_iter().for_each(|(id, place)| places[id] = Place::Found(place));
-            leave_to_one_each(members, &clashes, &path, &mut places);
+            leave_to_one_each(members, &clashes, &path_of(folder), &mut places);
         }
     }
     places
