@@ -126,3 +126,31 @@ def test_shard_files_are_split_mended_and_joined(file, tmp_path):
     with pytest.raises(keyeq.UnrepairableError):
         keyeq.ShardFiles(folder).join(tmp_path / "lost")
     assert not (tmp_path / "lost").exists()
+
+
+def test_stale_par2_volumes_give_a_warning(tmp_path):
+    file, index = tmp_path / "f", tmp_path / "f.par2"
+    file.write_bytes(DATA)
+    keyeq.Par2(index).protect([file])
+    index.unlink()
+    file.write_bytes(DATA[::-1])
+    with pytest.warns(UserWarning, match="stale volumes"):
+        keyeq.Par2(index).protect([file], redundancy=1)
+
+
+def test_256_open_files_are_enough(tmp_path):
+    resource = pytest.importorskip("resource")
+    files = [tmp_path / str(number) for number in range(250)]
+    for number, file in enumerate(files):
+        file.write_bytes(DATA[number:][:1000])
+    limits = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (256, limits[1]))
+    try:
+        par2 = keyeq.Par2(tmp_path / "set.par2")
+        par2.protect(files, redundancy=100)
+        for file in files:
+            file.write_bytes(b"!" + file.read_bytes()[1:])
+        par2.repair()
+    finally:
+        resource.setrlimit(resource.RLIMIT_NOFILE, limits)
+    assert all(file.read_bytes() == DATA[number:][:1000] for number, file in enumerate(files))
