@@ -81,8 +81,14 @@ fn the_xor_alone_vouches_for_no_matrix() {
 
 #[test]
 fn varied_data_is_mended_whatever_a_shard_has_become() {
-    for (format, data, parity) in [(Vandermonde, 4, 2), (Cauchy, 10, 4), (Jerasure, 8, 4), (Leopard16, 5, 3)]
-    {
+    for (format, data, parity) in [
+        (Cauchy, 2, 3),
+        (Cauchy, 3, 2),
+        (Vandermonde, 4, 2),
+        (Cauchy, 10, 4),
+        (Jerasure, 8, 4),
+        (Leopard16, 5, 3),
+    ] {
         let stripe = Stripe::new(format, data, parity, 6400);
         for shard in [0, data + parity - 1] {
             let mut nearly_all = random(6400);
@@ -93,6 +99,7 @@ fn varied_data_is_mended_whatever_a_shard_has_become() {
         }
         stripe.mends("repair", |stripe| _ = stripe.folder.spoil("d/2", 3000..3001));
     }
+    Stripe::new(Vandermonde, 1, 2, 6400).mends("repair", |mirror| mirror.set(0, &random(6401)[1..]));
 }
 
 #[test]

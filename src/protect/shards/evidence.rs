@@ -25,8 +25,9 @@ const STEPS: u64 = 8;
 const MAX_RANK: usize = 264;
 /// Of so many suspects each is judged by its own sound columns, and the rest by those that are sound throughout.
 const MAX_JUDGED: usize = 256;
-/// A wrong row agrees by chance in one column of 256. Sound columns count if there are so many, and one in so many.
-const MIN_SOUND: usize = 4;
+/// Fewer distinct columns are no evidence of anything.
+const MIN_COLUMNS: usize = 4;
+/// A wrong row agrees by chance in one column of 256, so one in so many must be sound.
 const MIN_SOUND_SHARE: usize = 16;
 /// Data that does not fill its k dimensions proves less. Then so many columns must be sound for each that is wrong.
 const SOUND_PER_WRONG: usize = 4;
@@ -150,7 +151,7 @@ impl<'a> Sample<'a> {
             |column: &&Column| shards.iter().all(|&shard| column.found[shard] == column.mended[shard]);
         let (sound, wrong): (Vec<&Column>, Vec<&Column>) =
             self.columns.iter().filter(is_present).partition(is_sound);
-        if sound.len() < MIN_SOUND || sound.len() * MIN_SOUND_SHARE < sound.len() + wrong.len() {
+        if sound.len() < MIN_COLUMNS || sound.len() * MIN_SOUND_SHARE < sound.len() + wrong.len() {
             return false;
         }
         let full_rank = self.code.data_count().min(MAX_RANK).min(sound.len());
@@ -173,7 +174,7 @@ impl<'a> Sample<'a> {
             vector
         };
         let wanted = (self.code.data_count() + independent.len()).min(MAX_RANK).min(self.columns.len());
-        wanted >= MIN_SOUND.min(self.code.data_count() + 1)
+        self.columns.len() >= MIN_COLUMNS
             && self.span(self.columns.iter().map(as_found), wanted).rows.len() == wanted
     }
 
@@ -185,7 +186,8 @@ impl<'a> Sample<'a> {
             || (0..self.code.shard_count()).any(|other| other != shard && is_copy_of(other))
     }
 
-    /// Whether the checks that hold without the `doubtful` shards are this format's alone. A plain XOR is any code's.
+    /// Whether the checks that hold without the `doubtful` shards are this format's alone. Against a parity shard, a
+    /// plain XOR is not enough: it is any code's first row.
     fn has_rows_of_its_own(&self, doubtful: &[usize], rivals: &[ShardCode]) -> bool {
         let untrusted = |piece: &Piece| {
             Vec::from_iter(BTreeSet::from_iter(piece.missing.iter().chain(doubtful).copied()))
@@ -207,6 +209,8 @@ impl<'a> Sample<'a> {
                 _ => false,
             }
         };
-        !self.columns.iter().all(has_only_xor) && !rivals.iter().any(fits)
+        let doubts_parity = doubtful.iter().any(|&shard| shard >= self.code.data_count());
+        let is_any_codes = doubts_parity && self.columns.iter().all(has_only_xor);
+        !is_any_codes && !rivals.iter().any(fits)
     }
 }
