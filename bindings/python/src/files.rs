@@ -160,7 +160,8 @@ impl Par2 {
             .with_redundancy(Redundancy::Percent(redundancy));
         let made = run(py, || creator.create(files))?;
         if let Some(first) = made.stale_volumes.first() {
-            let warning = format!("an older set of this name has left stale volumes, such as {}", first.display());
+            let warning =
+                format!("an older set of this name has left stale volumes, such as {}", first.display());
             py.import("warnings")?.call_method1("warn", (warning,))?;
         }
         Ok(made.volumes)
