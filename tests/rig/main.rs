@@ -14,7 +14,8 @@ use std::path::PathBuf;
 use std::time::Instant;
 use std::{env, fs};
 
-use case::Case;
+use case::{Case, Container, Contents};
+use damage::Harm;
 use oracle::{Fault, Outcome};
 
 const QUICK_CASES: u64 = 200;
@@ -76,6 +77,25 @@ fn a_quick_run_breaks_no_rule() {
         [Outcome::Intact, Outcome::MendedWithinCapacity, Outcome::MendedPastCapacity, Outcome::BeyondRepair]
     {
         assert!(outcomes.get(&outcome).is_some_and(|&count| count >= 5), "too few cases end as {outcome:?}");
+    }
+}
+
+/// A rotten block of zeros is found again in any wiped sector, and that says nothing of where its neighbours are.
+#[test]
+fn rot_amid_wiped_sectors_in_sparse_files_is_no_shift() {
+    for seed in 0..4 {
+        for (container, lens) in [
+            (Container::Set { percent: 10 }, vec![170_000; 18]),
+            (Container::Sidecar { percent: 20 }, vec![5 << 20]),
+        ] {
+            let plain = Case::plain(container, lens, &[Harm::Rot(0.005), Harm::Zeros(0.06)]);
+            let case = Case { seed, contents: Contents::MostlyZeros, ..plain };
+            let outcome = judge(&case).map_err(|fault| fault.rule);
+            assert!(
+                matches!(outcome, Ok(Outcome::MendedWithinCapacity | Outcome::MendedPastCapacity)),
+                "{outcome:?}: {case}"
+            );
+        }
     }
 }
 

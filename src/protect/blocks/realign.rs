@@ -75,12 +75,26 @@ pub fn realign<'a>(
             }
         }
     }
-    // A block that is still lost most likely lies, damaged, after its predecessor.
     let Search { mut shifts, flagged, .. } = search;
-    for block in (1..shifts.len()).filter(|&block| flagged[block]) {
-        shifts[block] = shifts[block - 1];
-    }
+    guess_lost_shifts(&mut shifts, flagged, tables[0], size != blocks.file_len);
     Ok(Aligned { file, blocks, shifts: shifts.into() })
+}
+
+/// A block that is still lost most likely lies, damaged, after the last one that was found. But a block whose contents
+/// repeat, as zeros do, is found at any shift. It leads only its like, and only if the file `is_resized`.
+fn guess_lost_shifts(shifts: &mut [i64], flagged: &[bool], checksums: &[u32], is_resized: bool) {
+    let mut sorted = checksums[..shifts.len()].to_vec();
+    sorted.sort_unstable();
+    let is_repeated = |sum: u32| sorted.get(sorted.partition_point(|&other| other < sum) + 1) == Some(&sum);
+    let mut last_sure = 0;
+    for block in 0..shifts.len() {
+        if flagged[block] {
+            let follows_its_like = is_resized && block > 0 && checksums[block] == checksums[block - 1];
+            shifts[block] = if follows_its_like { shifts[block - 1] } else { last_sure };
+        } else if !is_repeated(checksums[block]) {
+            last_sure = shifts[block];
+        }
+    }
 }
 
 /// The stretches of the file, long enough for a pair of blocks, where no block is in its place.
