@@ -26,19 +26,19 @@ pub fn are_too_many(count: usize) -> bool {
 #[derive(Debug)]
 pub(super) enum Handle {
     Open(File),
-    Closed { path: PathBuf, identity: Identity, is_writable: bool },
+    Closed { path: PathBuf, fingerprint: Fingerprint, is_writable: bool },
 }
 
 /// What tells a file from another that takes its name. Systems other than Unix give nothing cheaply.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Identity {
+pub(super) struct Fingerprint {
     device: u64,
     inode: u64,
     owner: u32,
     links: u64,
 }
 
-impl Identity {
+impl Fingerprint {
     #[cfg(unix)]
     pub fn of(metadata: &Metadata) -> Self {
         use std::os::unix::fs::MetadataExt;
@@ -63,8 +63,11 @@ impl Handle {
     /// `path` leads to the file.
     pub fn close(&mut self, path: &Path, is_writable: bool) -> io::Result<()> {
         if let Self::Open(file) = self {
-            *self =
-                Self::Closed { path: path.into(), identity: Identity::of(&file.metadata()?), is_writable };
+            *self = Self::Closed {
+                path: path.into(),
+                fingerprint: Fingerprint::of(&file.metadata()?),
+                is_writable,
+            };
         }
         Ok(())
     }
@@ -73,7 +76,7 @@ impl Handle {
     pub fn with<T>(&self, work: impl FnOnce(&File) -> io::Result<T>) -> io::Result<T> {
         let (path, expected, is_writable) = match self {
             Self::Open(file) => return work(file),
-            Self::Closed { path, identity, is_writable } => (path, identity, *is_writable),
+            Self::Closed { path, fingerprint, is_writable } => (path, fingerprint, *is_writable),
         };
         let check = |metadata: Metadata| match expected.is_of(&metadata, path) {
             true => Ok(()),

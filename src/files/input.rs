@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::{fmt, io, vec::Vec};
 
-use super::handle::{Handle, Identity};
+use super::handle::{Fingerprint, Handle};
 use super::lock::{Lock, held_by_another};
 use super::place::{backup_beside, is_block_device, look_at};
 use super::sectors::{SECTOR, join_adjacent, read_narrowly, salvage};
@@ -127,7 +127,7 @@ impl InputFile {
     /// Whether the path still leads to this file, with the length and time that it had when opened.
     pub fn is_unchanged(&self) -> Result<bool, FileError> {
         let Some(now) = look_at(&self.path).map_err(cannot("read", &self.path))? else { return Ok(false) };
-        if !Identity::of(&self.as_opened).is_of(&now, &self.path) {
+        if !Fingerprint::of(&self.as_opened).is_of(&now, &self.path) {
             return Ok(false);
         }
         Ok(now.len() == self.as_opened.len() && now.modified().ok() == self.as_opened.modified().ok())

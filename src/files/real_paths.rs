@@ -27,7 +27,9 @@ impl RealPaths {
     pub fn of(&self, path: &Path) -> io::Result<PathBuf> {
         let path = Path::new(".").join(path);
         let mut steps = self.0.borrow_mut();
-        let (mut way, mut real, mut last) = (PathBuf::new(), PathBuf::new(), 0);
+        let mut way = PathBuf::new();
+        let mut real = PathBuf::new();
+        let mut last = 0;
         let mut parts = path.components();
         while let Some(part) = parts.next() {
             way.push(part);

@@ -167,7 +167,9 @@ mod tests {
 
     #[test]
     fn blocks_that_fail_in_part_must_be_few_or_noisy() {
-        let (first, last, intact) = ([LOST, 0, 0, 0], [0, 0, 0, LOST], [0; 4]);
+        let first = [LOST, 0, 0, 0];
+        let last = [0, 0, 0, LOST];
+        let intact = [0; 4];
         assert!(!is_refused(&[(2, first), (1, last)]));
         assert!(is_refused(&[(2, first), (2, last)]));
         assert!(!is_refused(&[(4, first), (4, last), (16, intact)]));

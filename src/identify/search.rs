@@ -119,7 +119,9 @@ pub fn run(samples: &Samples, watch: &dyn Fn(f64)) -> Result<Finding, NotFound> 
 
     let mut tasks =
         BinaryHeap::from_iter((0..search.cuts.len()).filter_map(|index| search.next_task(index, None)));
-    let (start, mut end, mut limit) = (Instant::now(), BUDGET, None);
+    let start = Instant::now();
+    let mut end = BUDGET;
+    let mut limit = None;
     while let Some(task @ Reverse((_, index, method))) = tasks.pop() {
         let (cut, merit, work) = (search.cuts[index], search.judge.merit(), search.work_of(task));
         let is_late = start.elapsed() + Duration::from_nanos(work as u64) > samples.time_limit;

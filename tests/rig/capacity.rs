@@ -110,7 +110,9 @@ fn sidecar(scene: &Scene) -> bool {
 
 /// The row of the manual that counting does not reach: a burst amid rot.
 fn is_in_the_sidecars_table(scene: &Scene, percent: usize) -> bool {
-    let (mut burst, mut rot, mut burst_count) = (0.0, 0.0, 0);
+    let mut burst = 0.0;
+    let mut burst_count = 0;
+    let mut rot = 0.0;
     for wound in &scene.wounds {
         match wound.harm {
             _ if wound.name != scene.data[0] => return false,

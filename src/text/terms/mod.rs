@@ -133,7 +133,9 @@ impl Terms {
         }
         let Token { row, index, text } =
             self.tokens().find(|token| !fields::is_residue(field, token.text))?;
-        let (residue, size, line) = (field.parse(text).ok()?, field.size(), self.rows[row].line_number);
+        let residue = field.parse(text).ok()?;
+        let size = field.size();
+        let line = self.rows[row].line_number;
         Some(format!(
             "{}, line {line}, token {index}: took {text:.40?} modulo {size}, as {residue}; likewise any other term outside 0 to {}",
             self.name,

@@ -113,8 +113,9 @@ impl<'a> Survey<'a> {
         };
         survey.allow_padding_for(volumes.files.iter().map(|volume| volume.file.len()).sum());
         survey.open_targets(volumes, base, options)?;
-        survey.allow_padding_for(survey.inputs.iter().map(InputFile::len).sum());
-        options.meter.begin("checking", survey.inputs.iter().map(InputFile::len).sum());
+        let found_len = survey.inputs.iter().map(InputFile::len).sum();
+        survey.allow_padding_for(found_len);
+        options.meter.begin("checking", found_len);
         let checked = (0..set.members.len())
             .into_par_iter()
             .with_max_len(1)

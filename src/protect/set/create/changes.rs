@@ -20,18 +20,18 @@ pub fn between(old: &Index, new: &Index, base: &Path) -> Vec<Change> {
     };
     let change = |id: Id| {
         let (facts, now) = (old.tree[id], counterparts[id]);
+        let is_elsewhere = || facts.len > 0 && contents.contains(&old.hashes[id]);
         let finding = match now {
             Some(now) if is_same(id, now) => return None,
             Some(_) => Finding::Damaged,
-            None if facts.len > 0 && contents.contains(&old.hashes[id]) => Finding::Moved,
+            None if is_elsewhere() => Finding::Moved,
             None => Finding::Missing,
         };
         let is_likely_edit =
             facts.kind != Kind::Folder && now.is_some_and(|now| new.tree[now].modified != facts.modified);
         let path = old.tree.path(base, id);
-        let is_elsewhere = facts.len > 0 && contents.contains(&old.hashes[id]);
         let may_be_damage = match now {
-            _ if is_elsewhere || facts.kind == Kind::Folder => false,
+            _ if is_elsewhere() || facts.kind == Kind::Folder => false,
             Some(now) => !is_plain_edit(old, id, new, now),
             // What is still there has only been left out.
             None => path.symlink_metadata().is_err(),
